@@ -1,0 +1,42 @@
+"""See, prove and fix back-face culling.
+
+The names in `__all__` are the public API; the subpackages are internal. Each name is imported on first
+use, so `import cullscope` opens no window, makes no OpenGL context and compiles nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from cullscope.errors import CullscopeError, MeshError, OpenGLError
+    from cullscope.formats import load
+    from cullscope.geometry.mesh import Mesh, Part
+
+__version__ = "0.1.0"
+
+__all__ = ["CullscopeError", "Mesh", "MeshError", "OpenGLError", "Part", "load"]
+
+_HOMES = {
+    "Culler": "culling.culler",
+    "CullscopeError": "errors",
+    "Mesh": "geometry.mesh",
+    "MeshError": "errors",
+    "OpenGLError": "errors",
+    "Part": "geometry.mesh",
+    "check": "analysis.check",
+    "front_facing": "geometry.planes",
+    "load": "formats",
+    "orient": "analysis.orient",
+    "verify": "analysis.verify",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'cullscope' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f"cullscope.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

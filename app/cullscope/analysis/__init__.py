@@ -1,0 +1,1 @@
+"""Verify, bench, check and orient: they return results and print nothing."""

@@ -1,0 +1,106 @@
+"""The command line: picks the command, and turns whatever ends it into one line and an exit status."""
+
+import argparse
+import io
+import os
+import re
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NoReturn
+
+from cullscope import __version__
+from cullscope.cli.output import BAD_INPUT, NO_OPENGL, print_error
+from cullscope.errors import CullscopeError, OpenGLError
+from cullscope.resources import GALLERY
+from cullscope.text import did_you_mean
+
+# Each is a module of this package with `EXAMPLE`, `add_arguments(parser)` and `run(arguments) -> status`.
+COMMANDS = {
+    "view": "open the window (the default command)",
+    "render": "draw one frame into a PNG, without a window",
+    "verify": "prove that the culling methods agree with the GPU",
+    "info": "say what was read from a file",
+    "bench": "find the fastest culling method on this machine",
+    "check": "find the faces that culling will wrongly remove",
+    "fix": "repair the winding and change nothing else",
+}
+
+# What a shell reports for a program that died of SIGINT or SIGPIPE.
+_INTERRUPTED, _PIPE_CLOSED = 130, 141
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # Abbreviations would stop working whenever a flag is added.
+        super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **options)
+        # Let `--eye -1,2,3` through: argparse takes only a lone negative number for a value.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
+    def error(self, message: str) -> NoReturn:
+        hint = "" if message.endswith("?") else f" (see '{self.prog} --help')"
+        raise CullscopeError(message + hint)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        return _dispatch(list(sys.argv[1:] if argv is None else argv))
+    except CullscopeError as error:
+        print_error(error)
+        return NO_OPENGL if isinstance(error, OpenGLError) else BAD_INPUT
+    except MemoryError:
+        print_error("out of memory")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print_error("interrupted")
+        return _INTERRUPTED
+    except BrokenPipeError:
+        _discard_stdout()
+        return _PIPE_CLOSED
+    except OSError as error:
+        _discard_stdout()
+        print_error(f"{error.filename or 'input or output failed'}: {error.strerror or error}")
+        return BAD_INPUT
+
+
+def _dispatch(words: list[str]) -> int:
+    first = words[0] if words else ""
+    if first in ("-h", "--help", "--version"):
+        _overview().parse_args([first])
+    if first in COMMANDS:
+        name, words = first, words[1:]
+    else:
+        _refuse_mistyped_command(first)
+        name = "view"
+    command = import_module(f"cullscope.cli.{name}")
+    examples = "".join(f"\n  {line}" for line in command.EXAMPLE.splitlines())
+    parser = _Parser(prog=f"cullscope {name}", description=COMMANDS[name], epilog=f"examples:{examples}")
+    command.add_arguments(parser)
+    return int(command.run(parser.parse_intermixed_args(words)))
+
+
+def _refuse_mistyped_command(word: str) -> None:
+    if word.isalpha() and word not in GALLERY and not Path(word).exists():
+        hint = did_you_mean(word, [*COMMANDS, *GALLERY])
+        raise CullscopeError(f"{word}: no such command, file or bundled mesh{hint}")
+
+
+def _overview() -> _Parser:
+    commands = "\n".join(f"  {name:8}{summary}" for name, summary in COMMANDS.items())
+    parser = _Parser(
+        prog="cullscope",
+        usage="cullscope [COMMAND] [MESH...] [options]",
+        description=f"See, prove and fix back-face culling.\n\ncommands:\n{commands}\n\n"
+        f"MESH is a file, or a bundled mesh:\n  {', '.join(GALLERY)}",
+        epilog="examples:\n  cullscope --tour\n  cullscope check flipped\n  cullscope render --help",
+    )
+    parser.add_argument("--version", action="version", version=f"cullscope {__version__}")
+    return parser
+
+
+def _discard_stdout() -> None:
+    """Python flushes stdout again on exit, and would print a traceback when that fails too."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,1 @@
+"""The culling methods, one a file, and the table that lists them."""

@@ -1,0 +1,1 @@
+"""Meshes, planes and cameras: arrays in, arrays out."""

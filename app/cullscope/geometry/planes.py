@@ -1,0 +1,41 @@
+"""The plane of each triangle, and on which side of it an eye is."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cullscope.errors import CullscopeError
+from cullscope.geometry.mesh import Floats, Mask, Mesh, blocks
+
+
+def triangle_normals(corners: Floats) -> Floats:
+    """(v1 − v0) × (v2 − v0) for corners of shape (m, 3, 3): out of the front, twice the area long."""
+    return np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+
+
+def homogeneous_eye(eye: ArrayLike) -> Floats:
+    """(x, y, z, 1) for a point. (x, y, z, 0) is an orthographic eye: the direction towards the viewer."""
+    try:
+        values = np.asarray(eye, np.float64)
+    except (TypeError, ValueError):
+        values = np.empty(0)
+    if values.shape == (3,):
+        values = np.append(values, 1.0)
+    if values.shape != (4,) or not np.isfinite(values).all() or values[3] not in (0, 1) or not values.any():
+        raise CullscopeError(
+            f"the eye must be a finite point (x, y, z) or direction (x, y, z, 0), not {eye!r}"
+        )
+    return values
+
+
+def front_facing(mesh: Mesh, eye: ArrayLike) -> Mask:
+    """For each triangle, whether n · (eye − v0) > 0, in float64 and in the mesh's own coordinates.
+
+    `eye` is a point (x, y, z), or (x, y, z, 0) for the direction towards an orthographic viewer.
+    """
+    *position, weight = homogeneous_eye(eye)
+    facing = np.empty(len(mesh.faces), bool)
+    for block in blocks(len(facing)):
+        corners = mesh.vertices[mesh.faces[block]]
+        to_eye = position - weight * corners[:, 0]
+        facing[block] = np.einsum("ij,ij->i", triangle_normals(corners), to_eye) > 0
+    return facing

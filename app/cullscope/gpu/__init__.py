@@ -1,0 +1,1 @@
+"""Contexts, buffers and passes: the only home of moderngl calls."""

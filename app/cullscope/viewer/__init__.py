@@ -1,0 +1,1 @@
+"""The window, its key table and panel, around a plain state object."""
