@@ -1,0 +1,61 @@
+"""Checking many files at once, in processes that Ctrl-C ends quietly and that may die one at a time."""
+
+import multiprocessing
+import signal
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager, suppress
+from typing import TypeVar
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+
+def map_in_processes(
+    function: Callable[[_Item], _Result], items: Sequence[_Item], jobs: int
+) -> Generator[_Result | None]:
+    """Each item's result, in order; None for an item that kills its process. Closing ends the processes."""
+    done = 0
+    while done < len(items):
+        for result in _until_one_dies(function, items[done:], jobs):
+            done += 1
+            yield result
+        if done < len(items):
+            # Any of the items in flight may be to blame, so the next gets a process to itself.
+            alone = list(_until_one_dies(function, items[done : done + 1], 1))
+            done += 1
+            yield alone[0] if alone else None
+
+
+def _until_one_dies(
+    function: Callable[[_Item], _Result], items: Sequence[_Item], jobs: int
+) -> Iterator[_Result]:
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(
+        min(jobs, len(items)), initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
+    )
+    try:
+        with suppress(BrokenProcessPool):
+            with _interrupts_held():
+                futures = [pool.submit(function, item) for item in items]
+            for future in futures:
+                yield future.result()
+    finally:
+        with _interrupts_held():
+            for worker in set(multiprocessing.active_children()) - others:
+                worker.terminate()
+            pool.shutdown()
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Delay Ctrl-C. A new process inherits this, so it prints no traceback while it is still starting."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
