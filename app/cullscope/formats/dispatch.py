@@ -1,0 +1,107 @@
+"""Picks the format of a file, and puts the file's name in front of whatever is wrong with it."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+
+import numpy as np
+
+from cullscope.errors import MeshError
+from cullscope.formats.source import Source, check_is_file, locate, read_bytes, refuse_impostor
+from cullscope.geometry.mesh import Mesh
+from cullscope.progress import Progress, ignore_progress
+from cullscope.text import did_you_mean, printable
+
+# Each is a module of this package with `read(source, normals, progress)` and `reverse(source, faces, output)`.
+_MODULES = {
+    ".obj": "obj",
+    ".stl": "stl",
+    ".ply": "ply",
+    ".off": "off",
+    ".gltf": "gltf",
+    ".glb": "gltf",
+    ".3mf": "via_trimesh",
+    ".dae": "via_trimesh",
+}
+SUFFIXES = tuple(_MODULES)
+
+_EXPORT_INSTEAD = {
+    "export it as glTF (.glb) or OBJ": ".fbx .blend .max .3ds .ma .mb .c4d .skp .lwo .abc .x3d .wrl .vrml .x "
+    ".usd .usda .usdc .usdz",
+    "export it from the CAD program as STL or OBJ": ".step .stp .iges .igs .brep .sldprt .f3d .fcstd .3dm "
+    ".dwg .dxf .ifc .scad",
+    "unpack it first": ".zip .gz .7z .rar .tar .xz .bz2",
+    "open the .obj file that uses it": ".mtl",
+    "open the .gltf file that uses it": ".bin",
+}
+
+
+def load(
+    source: str | os.PathLike[str], *, normals: bool = False, progress: Progress = ignore_progress
+) -> Mesh:
+    """Read a mesh file, or the bundled mesh of that name, so that every triangle faces as the file says.
+
+    `normals=True` also fills `Mesh.stored_normals`. `progress` is called with the share that is done.
+    Raises `MeshError`, whose message is one line that names the file, the place and the cause.
+    """
+    path = locate(source)
+    with _blaming(source):
+        module, file = _open(path)
+        mesh: Mesh = module.read(file, normals, progress)
+    progress(1.0)
+    return mesh
+
+
+def reverse_faces(source: str | os.PathLike[str], faces: np.ndarray, output: Path) -> dict[Path, bytes]:
+    """The files that make `output` a copy of `source` with these faces turned over, the main file last.
+
+    `faces` are `Mesh.source_face` numbers. Nothing is written.
+    """
+    path = locate(source)
+    with _blaming(source):
+        module, file = _open(path)
+        if output.suffix.lower() != path.suffix.lower():
+            raise MeshError(
+                f"the output keeps the format, so {output.name} must end in {path.suffix.lower()}"
+            )
+        numbers = np.asarray(faces)
+        if numbers.size and numbers.dtype.kind not in "iu":
+            raise MeshError(f"face numbers must be integers, not {numbers.dtype}")
+        files: dict[Path, bytes] = module.reverse(file, numbers.astype(np.int64).ravel(), output)
+    return files
+
+
+@contextmanager
+def _blaming(source: str | os.PathLike[str]) -> Iterator[None]:
+    try:
+        # Files hold NaN and overflowing numbers. The readers test for them, so NumPy need not warn.
+        with np.errstate(all="ignore"):
+            yield
+    except MeshError as error:
+        raise MeshError(printable(f"{os.fsdecode(source)}: {error}")) from error.__cause__
+    except MemoryError:
+        raise MeshError(printable(f"{os.fsdecode(source)}: there is not enough memory for it")) from None
+
+
+def _open(path: Path) -> tuple[ModuleType, Source]:
+    check_is_file(path)
+    suffix = path.suffix.lower()
+    if suffix not in _MODULES:
+        raise MeshError(_unsupported(suffix))
+    data = read_bytes(path)
+    if not data:
+        raise MeshError("no triangles: the file is empty")
+    if suffix != ".stl":  # Whose header may be anything, so it looks for itself.
+        refuse_impostor(data)
+    return import_module(f"cullscope.formats.{_MODULES[suffix]}"), Source(path, data)
+
+
+def _unsupported(suffix: str) -> str:
+    for advice, suffixes in _EXPORT_INSTEAD.items():
+        if suffix in suffixes.split():
+            return f"{suffix} files are not read; {advice}"
+    problem = f"{suffix} is not a known format" if suffix else "no suffix tells its format"
+    return f"{problem} (known: {' '.join(SUFFIXES)}){did_you_mean(suffix, SUFFIXES)}"

@@ -1,0 +1,50 @@
+"""Changes to stretches of a file, which leave every other byte alone."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from cullscope.formats.runs import reversed_order
+
+
+class Edits:
+    """Collects replacements, all at offsets into the original. They must not overlap."""
+
+    def __init__(self, data: bytes) -> None:
+        self._data = data
+        self._starts: list[int] = []
+        self._ends: list[int] = []
+        self._contents: list[bytes] = []
+
+    def read(self, starts: np.ndarray, ends: np.ndarray) -> list[bytes]:
+        data = self._data
+        return [data[start:end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]
+
+    def replace(self, starts: np.ndarray, ends: np.ndarray, contents: Iterable[bytes]) -> None:
+        self._starts += starts.tolist()
+        self._ends += ends.tolist()
+        self._contents += contents
+
+    def reverse_corners(self, starts: np.ndarray, ends: np.ndarray, sizes: np.ndarray) -> None:
+        """The stretches are the corners of faces of these sizes. Each face's first corner stays."""
+        order = reversed_order(sizes)
+        moved = order != np.arange(len(order))
+        self.replace(starts[moved], ends[moved], self.read(starts[order[moved]], ends[order[moved]]))
+
+    def negate_words(self, starts: np.ndarray, ends: np.ndarray) -> None:
+        self.replace(starts, ends, map(negated, self.read(starts, ends)))
+
+    def result(self) -> bytes:
+        starts, ends = np.array(self._starts, np.int64), np.array(self._ends, np.int64)
+        order = np.lexsort((ends, starts))
+        pieces = [b""] * (2 * len(order) + 1)
+        pieces[::2] = self.read(np.append(0, ends[order]), np.append(starts[order], len(self._data)))
+        pieces[1::2] = [self._contents[edit] for edit in order.tolist()]
+        return b"".join(pieces)
+
+
+def negated(number: bytes) -> bytes:
+    """Changes only the sign, so that no digit is lost. Zero stays as it was written."""
+    if not number.lower().partition(b"e")[0].strip(b"+-0.,"):
+        return number
+    return number[1:] if number.startswith(b"-") else b"-" + number.removeprefix(b"+")

@@ -1,0 +1,178 @@
+"""Reads the vertices, normals, faces and names of an OBJ file. Materials and texture coordinates are skipped."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from cullscope.formats.columns import Columns
+from cullscope.formats.polygons import Normals, Polygons, named_parts, no_triangles, out_of_range, to_mesh
+from cullscope.formats.runs import Ints, run_holding, run_items
+from cullscope.formats.scanning.digits import integers
+from cullscope.formats.scanning.encoding import Text, decode, name_from, quoted
+from cullscope.formats.scanning.numbers import NumberReader
+from cullscope.formats.scanning.words import Words, blank, key, word_blocks
+from cullscope.formats.source import Source
+from cullscope.geometry.mesh import Mesh
+from cullscope.progress import Progress
+
+# Before a statement a backslash continues nothing: it ends a Windows path, or a Shift JIS character.
+_CONTINUATION = re.compile(
+    rb"\\[ \t]*(?:\r*\n|\r(?![\r\n]))(?![ \t]*(?:v[tn]?|[fgosl]|usemtl|mtllib)\s)", re.IGNORECASE
+)
+_BACKSLASH_AT_END = re.compile(rb"\\(?=[ \t]*(?:[\r\n]|\Z))")
+# Skipping a damaged vertex would shift every later index, so only what looks like another keyword is skipped.
+_DAMAGED = re.compile(rb"(?:vn?|f)(?![a-z_])|[-+.\d]", re.IGNORECASE)
+_COMMON = [key(word) for word in ("v", "vn", "vt", "f", "g", "o", "s", "l", "usemtl")]
+_NOT_FACES = {"l": "lines", "curv": "free-form curves", "surf": "free-form surfaces; export them as polygons"}
+# "Material #25" is a name.
+_COMMENT_AFTER_NAME = re.compile(rb"\s#(?!\d).*")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where things are written in the text. A span is a start and an end."""
+
+    corner_spans: Ints
+    normal_spans: Ints
+    """(k, 4, 2): the keyword and the three numbers of each normal."""
+    normals_before_face: Ints
+    relative_normal: np.ndarray
+    """For each corner, whether it counts back to its normal."""
+
+
+def read(source: Source, normals: bool, progress: Progress) -> Mesh:
+    return to_mesh(Reader(decode(source.data), progress, normals=normals).polygons())
+
+
+class Reader:
+    def __init__(self, text: Text, progress: Progress, *, normals: bool, layout: bool = False) -> None:
+        self._text, self._wants_normals, self._wants_layout = text, normals, layout
+        self._numbers = NumberReader(text)
+        self._columns = Columns()
+        self._vertex_count = self._normal_count = 0
+        self._object, self._names, self._holds = "", [""], ""
+        # A face may come before its vertices, so only the end of the file shows an index to be too high.
+        self._highest_index, self._highest_offset = 0, 0
+        joined = None
+        if b"\\" in text.data:
+            joined = _BACKSLASH_AT_END.sub(blank, _CONTINUATION.sub(blank, text.data))
+        for words in word_blocks(text, progress, joined=joined):
+            self._read_block(words)
+        self._numbers.check_commas()
+
+    def polygons(self) -> Polygons:
+        if self._highest_index > self._vertex_count:
+            raise self._text.error(
+                self._highest_offset, out_of_range(self._highest_index, self._vertex_count)
+            )
+        sizes = self._columns.take("sizes")
+        if not len(sizes):
+            raise no_triangles(self._vertex_count, self._holds)
+        normals = None
+        if self._wants_normals and self._normal_count:
+            of_corner = self._columns.take("normal_of_corner")
+            of_corner[(of_corner < 0) | (of_corner >= self._normal_count)] = -1
+            normals = Normals(self._columns.take("normals"), of_corner)
+        parts, part_of_face = named_parts(self._names, self._columns.take("name_of_face"))
+        return Polygons(
+            self._columns.take("vertices"), self._columns.take("corners"), sizes, normals, parts, part_of_face
+        )
+
+    def layout(self) -> Layout:
+        return Layout(*map(self._columns.take, Layout.__dataclass_fields__))
+
+    def _read_block(self, words: Words) -> None:
+        firsts, lengths = words.line_firsts, words.line_lengths
+        keys = words.keys(firsts)
+        vertex, normal, face = (np.flatnonzero(keys == key(word)) for word in ("v", "vn", "f"))
+        if len(vertex) + len(face) < len(keys):
+            self._check_other_lines(words, keys)
+        self._columns.add(vertices=self._numbers.points(words, firsts[vertex], lengths[vertex]))
+        sizes = lengths[face] - 1
+        corner_words = run_items(firsts[face] + 1, sizes)
+        self._check_last_face(words, face)
+        indices, index_ends = self._vertex_indices(words, corner_words)
+        corners = _from_zero(indices, sizes, self._vertex_count + np.searchsorted(vertex, face))
+        if len(corners) and corners.min() < 0:
+            wrong = int(np.argmax(corners < 0))
+            before = self._vertex_count + int(np.searchsorted(vertex, face[run_holding(sizes, wrong)]))
+            raise words.error(corner_words[wrong], out_of_range(indices[wrong], before))
+        self._columns.add(
+            corners=corners.astype(np.uint32), sizes=sizes, name_of_face=self._name(words, keys, face)
+        )
+        if self._wants_normals:
+            written = _normal_indices(words, index_ends)
+            before_face = self._normal_count + np.searchsorted(normal, face)
+            self._columns.add(
+                normals=self._numbers.triples(words, firsts[normal], lengths[normal]),
+                normal_of_corner=_from_zero(written, sizes, before_face),
+            )
+            if self._wants_layout:
+                normal_words = firsts[normal, None] + np.minimum(np.arange(4), lengths[normal, None] - 1)
+                self._columns.add(
+                    corner_spans=words.spans(corner_words), normal_spans=words.spans(normal_words)
+                )
+                self._columns.add(normals_before_face=before_face, relative_normal=written < 0)
+        self._vertex_count += len(vertex)
+        self._normal_count += len(normal)
+
+    def _vertex_indices(self, words: Words, corner_words: Ints) -> tuple[Ints, Ints]:
+        indices, ends = integers(words, words.starts[corner_words])
+        after = words.characters[ends]
+        sound = (indices != 0) & ((after <= ord(" ")) | (after == ord("/")))
+        if not sound.all():
+            wrong = corner_words[np.argmin(sound)]
+            word = words.word(wrong)
+            hint = ": OBJ counts from 1" if word.partition(b"/")[0] == b"0" else ""
+            raise words.error(wrong, f"{quoted(word)} is not a vertex index{hint}")
+        if len(indices) and indices[top := np.argmax(indices)] > self._highest_index:
+            self._highest_index = int(indices[top])
+            self._highest_offset = words.offset + int(words.starts[corner_words[top]])
+        return indices, ends
+
+    def _check_last_face(self, words: Words, face: Ints) -> None:
+        """Elsewhere a face of two corners is a line. Without a line end it is a sign of a cut-off file."""
+        if not len(face):
+            return
+        first, size = words.line_firsts[face[-1]], words.line_lengths[face[-1]] - 1
+        if self._text.line_end(words.offset + words.ends[first + size]) < len(self._text.data):
+            return
+        if size < 3 or words.word(first + size).count(b"/") < words.word(first + size - 1).count(b"/"):
+            raise words.error(first, "the file is cut off in the middle of a face")
+
+    def _check_other_lines(self, words: Words, keys: np.ndarray) -> None:
+        for first in words.line_firsts[~np.isin(keys, _COMMON)]:
+            if _DAMAGED.match(word := words.word(first)):
+                raise words.error(first, f"{quoted(word)} does not start an OBJ statement")
+        for keyword, content in _NOT_FACES.items():
+            if key(keyword) in keys:
+                self._holds = content
+
+    def _name(self, words: Words, keys: np.ndarray, face: Ints) -> np.ndarray:
+        """For each face, its place in the list of names: "object/group", or the one of them that is set."""
+        naming = np.flatnonzero((keys == key("o")) | (keys == key("g")))
+        name_of_face = len(self._names) - 1 + np.searchsorted(naming, face)
+        for line in naming:
+            start = words.offset + int(words.ends[words.line_firsts[line]])
+            written = self._text.data[start : self._text.line_end(start)]
+            name = name_from(_COMMENT_AFTER_NAME.sub(b"", written))
+            if keys[line] == key("o"):
+                self._object = name
+            self._names.append("/".join(dict.fromkeys(filter(None, (self._object, name)))))
+        return name_of_face.astype(np.uint32)
+
+
+def _from_zero(indices: Ints, sizes: Ints, defined_before_face: Ints) -> Ints:
+    """A negative index counts back from its face."""
+    if len(indices) and indices.min() < 0:
+        return np.where(indices < 0, indices + np.repeat(defined_before_face, sizes), indices - 1)
+    return indices - 1
+
+
+def _normal_indices(words: Words, vertex_index_ends: Ints) -> Ints:
+    """The third number of each "v/vt/vn", or zero."""
+    indices, at = np.zeros_like(vertex_index_ends), vertex_index_ends
+    for _ in ("vt", "vn"):
+        indices, at = integers(words, at + (words.characters[at] == ord("/")))
+    return indices

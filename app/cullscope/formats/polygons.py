@@ -1,0 +1,113 @@
+"""Faces as a file stores them, and the mesh that they make."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from cullscope.errors import MeshError
+from cullscope.formats.limits import MAX_COORDINATE, check_triangle_count
+from cullscope.formats.runs import Ints
+from cullscope.formats.triangulation import triangulate
+from cullscope.geometry.mesh import Floats, Mask, Mesh, Part, blocks
+from cullscope.text import counted
+
+
+@dataclass(frozen=True)
+class Normals:
+    vectors: np.ndarray
+    """(k, 3)."""
+    of_corner: np.ndarray
+    """For each corner, a row of `vectors`, or −1 for none."""
+
+    def usable(self) -> Floats:
+        """With zero for NaN, which exporters write for faces without area, and a zero row for −1 to find."""
+        vectors = np.concatenate([self.vectors, np.zeros((1, 3))])
+        vectors[~np.isfinite(vectors.astype(np.float32)).all(axis=1)] = 0
+        return vectors
+
+
+@dataclass(frozen=True)
+class Polygons:
+    vertices: Floats
+    corners: np.ndarray
+    """The vertex numbers of each face in turn, all in range."""
+    sizes: Ints
+    """The number of corners of each face."""
+    normals: Normals | None = None
+    parts: tuple[Part, ...] = (Part(),)
+    part_of_face: np.ndarray | None = None
+
+
+def to_mesh(polygons: Polygons) -> Mesh:
+    counts = np.maximum(polygons.sizes - 2, 0)
+    if not counts.any():
+        raise no_triangles(len(polygons.vertices), "lines" if len(counts) else "")
+    check_triangle_count(int(counts.sum()))
+    places = None
+    if (counts != 1).any():
+        places = triangulate(polygons.vertices, polygons.corners, polygons.sizes)
+
+    def by_triangle(of_corner: np.ndarray) -> np.ndarray:
+        return of_corner.reshape(-1, 3) if places is None else of_corner[places]
+
+    normals, part_of_face = polygons.normals, polygons.part_of_face
+    return Mesh(
+        polygons.vertices,
+        by_triangle(polygons.corners),
+        parts=polygons.parts,
+        part_index=None if part_of_face is None else np.repeat(part_of_face, counts),
+        source_face=None if places is None else np.repeat(np.arange(len(counts), dtype=np.uint32), counts),
+        stored_normals=normals and mean_normals(normals.usable(), by_triangle(normals.of_corner)),
+    )
+
+
+def mean_normals(vectors: Floats, of_triangle: np.ndarray) -> np.ndarray | None:
+    """The mean of each triangle's three normals, or None if there is not one."""
+    means = np.empty((len(of_triangle), 3), np.float32)
+    for block in blocks(len(means)):
+        means[block] = np.einsum("tci->ti", vectors[of_triangle[block]]) / 3
+    return means if means.any() else None
+
+
+def named_parts(names: list[str], name_of_face: np.ndarray) -> tuple[tuple[Part, ...], np.ndarray]:
+    """One part for each different name that has faces, and each face's part."""
+    numbers: dict[str, int] = {}
+    part_of_name = np.zeros(len(names), np.uint32)
+    for used in np.flatnonzero(np.bincount(name_of_face)):
+        part_of_name[used] = numbers.setdefault(names[used], len(numbers))
+    return tuple(map(Part, numbers)), part_of_name[name_of_face]
+
+
+def no_triangles(vertex_count: int, holds: str = "") -> MeshError:
+    if holds:
+        return MeshError(f"no triangles: it holds only {holds}")
+    if vertex_count:
+        return MeshError(f"no triangles: it is a point cloud of {counted(vertex_count, 'point')}")
+    return MeshError("no triangles: it holds no geometry")
+
+
+def check_coordinates(values: np.ndarray, place: Callable[[int], str]) -> None:
+    """`place` words the position of a value in the flattened array."""
+    if values.size and not max(-float(values.min()), float(values.max())) <= MAX_COORDINATE:
+        at = int(np.argmin(np.abs(values.astype(np.float64)) <= MAX_COORDINATE))
+        raise MeshError(f"{place(at)}: {coordinate_fault(float(values.flat[at]))}")
+
+
+def coordinate_fault(value: float) -> str:
+    if np.isfinite(value):
+        return f"the coordinate {value:g} is beyond the limit of {MAX_COORDINATE:g}"
+    return f"a coordinate is {'NaN' if np.isnan(value) else 'infinite'}"
+
+
+def out_of_range(index: object, vertex_count: int) -> str:
+    return f"vertex index {index} is out of range: there are {counted(vertex_count, 'vertex', 'vertices')}"
+
+
+def chosen_faces(numbers: Ints, face_count: int) -> Mask:
+    outside = numbers[(numbers < 0) | (numbers >= face_count)]
+    if len(outside):
+        raise MeshError(f"there is no face {outside[0]}: the file has {counted(face_count, 'face')}")
+    chosen = np.zeros(face_count, bool)
+    chosen[numbers] = True
+    return chosen

@@ -1,0 +1,86 @@
+"""From what a person typed to the bytes of a file."""
+
+import os
+import stat
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from cullscope.errors import MeshError
+from cullscope.formats.limits import MAX_FILE_BYTES
+from cullscope.resources import GALLERY, bundled_path
+from cullscope.text import byte_size, did_you_mean, printable
+
+_IMPOSTORS = {
+    b"version https://git-lfs": "it is a Git LFS pointer, not the data; run 'git lfs pull'",
+    b"/annex/objects/": "it is a git-annex pointer, not the data; run 'git annex get'",
+    b"<!doctype html": "it is a web page; download the raw file instead",
+    b"<html": "it is a web page; download the raw file instead",
+    b"\x1f\x8b\x08": "it is compressed with gzip; unpack it first",
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    data: bytes
+
+
+def locate(source: str | os.PathLike[str]) -> Path:
+    """The file that a path or the name of a bundled mesh stands for. An existing file wins."""
+    if not isinstance(source, str | os.PathLike):
+        raise MeshError(f"a mesh is named by a path or a string, not by {type(source).__name__}")
+    name = os.fsdecode(source)
+    if not name:
+        raise MeshError("the file name is empty")
+    path = Path(name)
+    if name in GALLERY and not os.path.isfile(name):  # noqa: PTH113 (Path.is_file can raise)
+        return bundled_path(name)
+    try:
+        path.stat()
+    except (FileNotFoundError, NotADirectoryError):
+        raise MeshError(printable(f"{name}: {_not_found(path)}")) from None
+    except (OSError, ValueError) as error:
+        raise MeshError(printable(f"{name}: {_cannot_read(error)}")) from error
+    return path
+
+
+def check_is_file(path: Path) -> None:
+    """Reading a pipe or a device could wait for ever."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError) as error:
+        raise MeshError(_cannot_read(error)) from error
+    if not stat.S_ISREG(status.st_mode):
+        raise MeshError("it is a directory" if stat.S_ISDIR(status.st_mode) else "it is not a regular file")
+    if status.st_size > MAX_FILE_BYTES:
+        raise MeshError(f"it is {byte_size(status.st_size)}; the limit is {byte_size(MAX_FILE_BYTES)}")
+
+
+def read_bytes(path: Path) -> bytes:
+    check_is_file(path)
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise MeshError(_cannot_read(error)) from error
+
+
+def refuse_impostor(data: bytes) -> None:
+    """Names the things that are often found where a model should be."""
+    opening = data[:256].lstrip().lower()
+    for signature, cause in _IMPOSTORS.items():
+        if opening.startswith(signature):
+            raise MeshError(cause)
+
+
+def _cannot_read(error: OSError | ValueError) -> str:
+    return f"cannot read: {getattr(error, 'strerror', None) or error}"
+
+
+def _not_found(path: Path) -> str:
+    bare = len(path.parts) == 1
+    names = list(GALLERY) if bare else []
+    with suppress(OSError):
+        names += [entry.name for entry in path.parent.iterdir()]
+    kind = "file or bundled mesh" if bare and not path.suffix else "file"
+    return f"no such {kind}{did_you_mean(path.name, names)}"

@@ -1,0 +1,39 @@
+"""STL, binary and ASCII. Its facets share no vertices, and none are merged."""
+
+import re
+from pathlib import Path
+
+from cullscope.formats.polygons import to_mesh
+from cullscope.formats.runs import Ints
+from cullscope.formats.scanning.encoding import decode, wide_encoding
+from cullscope.formats.source import Source, refuse_impostor
+from cullscope.formats.stl import binary, written
+from cullscope.geometry.mesh import Mesh
+from cullscope.progress import Progress
+
+# Binary files have such bytes in their count and first facets. Text has at most padding at its end.
+_SAMPLE_BYTES = 512
+_NOT_TEXT = re.compile(rb"[\0-\x08\x0e-\x19]")
+
+
+def read(source: Source, normals: bool, progress: Progress) -> Mesh:
+    if _is_text(source.data):
+        return to_mesh(written.Reader(decode(source.data), progress, normals=normals).polygons())
+    return to_mesh(binary.polygons(source.data, normals))
+
+
+def reverse(source: Source, faces: Ints, output: Path) -> dict[Path, bytes]:
+    return {output: (written if _is_text(source.data) else binary).reverse(source.data, faces)}
+
+
+def _is_text(data: bytes) -> bool:
+    """Binary files start with "solid" too, so the size decides first."""
+    if binary.size_matches(data):
+        return False
+    refuse_impostor(data)
+    sample = data[:_SAMPLE_BYTES]
+    if encoding := wide_encoding(sample):
+        sample = sample.decode(encoding, "replace").encode()
+    elif len(data) >= binary.FIRST_FACET and not re.search(rb"facet|endsolid", sample, re.IGNORECASE):
+        return not _NOT_TEXT.search(sample)
+    return not _NOT_TEXT.search(sample.rstrip(b"\0"))

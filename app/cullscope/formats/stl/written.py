@@ -1,0 +1,122 @@
+"""ASCII STL: solids of facets of vertices."""
+
+import numpy as np
+
+from cullscope.formats.columns import Columns
+from cullscope.formats.edits import Edits
+from cullscope.formats.opposing import normals_to_negate
+from cullscope.formats.polygons import Normals, Polygons, chosen_faces, named_parts, no_triangles
+from cullscope.formats.runs import Ints, run_items
+from cullscope.formats.scanning.encoding import Text, decode, name_from, quoted
+from cullscope.formats.scanning.numbers import NumberReader
+from cullscope.formats.scanning.words import Words, key, word_blocks
+from cullscope.progress import Progress, ignore_progress
+
+_NAMING = [key("solid"), key("endsolid")]
+_LINE_OPENERS = [
+    *_NAMING,
+    *map(key, ["facet", "outer", "loop", "vertex", "endloop", "endfacet", "end", "color"]),
+]
+_AFTER_VERTEX = [key(word) for word in ("vertex", "endloop", "endfacet", "end")]
+
+
+class Reader:
+    def __init__(self, text: Text, progress: Progress, *, normals: bool, layout: bool = False) -> None:
+        self._text, self._wants_normals, self._wants_layout = text, normals, layout
+        self._numbers = NumberReader(text)
+        self.columns = Columns()
+        self._names, self._vertex_count, self._last_end = [""], 0, -1
+        for words in word_blocks(text, progress):
+            self._read_block(words)
+        self._numbers.check_commas()
+
+    def polygons(self) -> Polygons:
+        offsets, firsts = self.columns.take("facet_offsets"), self.columns.take("first_vertex")
+        if not len(offsets):
+            raise no_triangles(self._vertex_count)
+        if self._last_end < offsets[-1]:
+            raise self._text.error(
+                len(self._text.data.rstrip()), "the file is cut off: 'endsolid' is missing"
+            )
+        if firsts[0]:
+            raise self._text.error(offsets[0], "there are vertices before this, the first facet")
+        sizes = np.diff(firsts, append=self._vertex_count)
+        if sizes.min() < 3:
+            short = np.argmax(sizes < 3)
+            raise self._text.error(offsets[short], f"a facet needs 3 vertices, but this has {sizes[short]}")
+        vertices, corners = self.columns.take("vertices"), np.arange(self._vertex_count)
+        if sizes.max() > 3:
+            # A polygon is cut by its vertex numbers, so they must not depend on the order of its corners.
+            corners[np.lexsort(vertices.T)] = corners.copy()
+            vertices = vertices[np.argsort(corners)]
+        normals = None
+        if self._wants_normals:
+            normals = Normals(self.columns.take("normals"), np.repeat(np.arange(len(sizes)), sizes))
+        parts, part_of_face = named_parts(self._names, self.columns.take("name_of_face"))
+        return Polygons(vertices, corners, sizes, normals, parts, part_of_face)
+
+    def _read_block(self, words: Words) -> None:
+        count = len(words.starts)
+        keys = words.keys(np.arange(count))
+        known = np.isin(keys[words.line_firsts], _LINE_OPENERS)
+        if not known.all():
+            first = words.line_firsts[np.argmin(known)]
+            cut = words.offset + words.ends[first] == len(self._text.data)
+            cause = "the file is cut off" if cut else f"{quoted(words.word(first))} is not an STL keyword"
+            raise words.error(first, cause)
+        left_in_line = run_items(words.line_lengths, words.line_lengths, -1)
+        name_of_first = len(self._names) - 1
+        solids = self._read_names(words, keys, left_in_line)
+        facet, vertex = np.flatnonzero(keys == key("facet")), np.flatnonzero(keys == key("vertex"))
+        facet = facet[keys[facet - 1] != key("end")]
+        self.columns.add(
+            vertices=self._numbers.points(words, vertex, left_in_line[vertex]),
+            facet_offsets=words.starts[facet] + words.offset,
+            first_vertex=self._vertex_count + np.searchsorted(vertex, facet),
+            name_of_face=name_of_first + np.searchsorted(solids, facet),
+        )
+        following = vertex[left_in_line[vertex] > 4] + 4
+        for extra in following[~np.isin(keys[following], _AFTER_VERTEX)]:
+            raise words.error(extra, f"{quoted(words.word(extra))} follows a vertex's 3 coordinates")
+        self._vertex_count += len(vertex)
+        if self._wants_normals:
+            self.columns.add(normals=self._numbers.triples(words, facet + 1, left_in_line[facet] - 1))
+        if self._wants_layout:
+            normal_words = np.minimum(facet[:, None] + (2, 3, 4), count - 1)
+            self.columns.add(
+                vertex_spans=words.spans(vertex[:, None] + (1, 2, 3)), normal_spans=words.spans(normal_words)
+            )
+
+    def _read_names(self, words: Words, keys: np.ndarray, left_in_line: Ints) -> list[int]:
+        """Returns the words that open a solid, and clears the keys of names, which may be any words."""
+        solids = []
+        for at in np.flatnonzero(np.isin(keys, _NAMING)).tolist():
+            if not keys[at]:
+                continue
+            opens = keys[at] == key("solid") and not (at and keys[at - 1] == key("end"))
+            rest = keys[at + 1 : at + left_in_line[at]]
+            # A whole file may be on one line.
+            facets = np.flatnonzero((rest[:-1] == key("facet")) & (rest[1:] == key("normal")))
+            length = facets[0] if len(facets) else len(rest)
+            rest[:length] = 0
+            start = words.offset + int(words.ends[at])
+            if opens:
+                end = words.offset + words.ends[at + length] if len(facets) else self._text.line_end(start)
+                self._names.append(name_from(self._text.data[start:end]))
+                solids.append(at)
+            else:
+                self._last_end = start
+        return solids
+
+
+def reverse(data: bytes, faces: Ints) -> bytes:
+    text = decode(data)
+    reader = Reader(text, ignore_progress, normals=True, layout=True)
+    polygons = reader.polygons()
+    chosen = chosen_faces(faces, len(polygons.sizes))
+    edits = Edits(text.data)
+    spans = reader.columns.take("vertex_spans")[np.repeat(chosen, polygons.sizes)]
+    edits.reverse_corners(spans[:, 0, 0], spans[:, 2, 1], polygons.sizes[chosen])
+    negate = normals_to_negate(polygons, chosen)
+    edits.negate_words(*reader.columns.take("normal_spans")[negate].reshape(-1, 2).T)
+    return text.encode(edits.result())

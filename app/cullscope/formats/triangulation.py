@@ -1,0 +1,98 @@
+"""Cuts polygons into triangles that all face as their polygon does.
+
+A polygon of n corners gives n − 2 triangles. Reversed around its first corner, it gives the same triangles
+in the same order, each reversed.
+"""
+
+import numpy as np
+
+from cullscope.errors import MeshError
+from cullscope.formats.limits import MAX_CONCAVE_CORNERS
+from cullscope.formats.runs import Ints, run_starts
+from cullscope.geometry.mesh import Floats
+from cullscope.geometry.planes import unit_vectors
+
+# A triangle with less than this share of its polygon's area has collinear corners, but for rounding.
+_SLIVER = 1e-12
+_CORNERS_AT_ONCE = 1 << 16
+_OTHER_DIAGONAL = np.array([(1, 2, 3), (1, 3, 0)])
+
+
+def triangulate(vertices: Floats, corners: np.ndarray, sizes: np.ndarray) -> Ints:
+    """(m, 3) places in `corners`, which holds the vertex numbers of polygons of the given sizes."""
+    counts = np.maximum(sizes - 2, 0)
+    first_corner, first_triangle = run_starts(sizes), run_starts(counts)
+    triangles = np.empty((int(counts.sum()), 3), np.int64)
+    for size in np.flatnonzero(np.bincount(sizes)[3:]) + 3:
+        alike = np.flatnonzero(sizes == size)
+        step = max(_CORNERS_AT_ONCE // size, 1)
+        for start in range(0, len(alike), step):
+            batch = alike[start : start + step]
+            firsts = first_corner[batch, None]
+            cut = _fan(3) if size == 3 else _cut_either_way(vertices, corners[firsts + np.arange(size)])
+            triangles[first_triangle[batch, None] + np.arange(size - 2)] = cut + firsts[:, None]
+    return triangles
+
+
+def _cut_either_way(vertices: Floats, rings: np.ndarray) -> Ints:
+    """Always cuts in the direction whose vertex numbers sort first, so that the winding cannot matter."""
+    size = rings.shape[1]
+    backwards = -np.arange(size) % size
+    mirrored = rings[:, backwards]
+    rows, deciding = np.arange(len(rings)), np.argmax(rings != mirrored, axis=1)
+    turned = mirrored[rows, deciding] < rings[rows, deciding]
+    triangles = _cut(vertices[np.where(turned[:, None], mirrored, rings)])
+    triangles[turned] = backwards[triangles[turned]][..., [0, 2, 1]]
+    return triangles
+
+
+def _cut(points: Floats) -> Ints:
+    """(k, n − 2, 3) for points (k, n, 3): the fan from the first corner, wherever that is right."""
+    count, size, _ = points.shape
+    points = points - points[:, :1]
+    points /= np.abs(points).reshape(count, -1).max(axis=1)[:, None, None] + np.finfo(float).tiny
+    blades = np.cross(points[:, 1:-1], points[:, 2:])
+    normals = np.einsum("kti->ki", blades)  # Newell's normal, twice the area long.
+    threshold = _SLIVER * np.einsum("ki,ki->k", normals, normals)
+    least = np.einsum("kti,ki->tk", blades, normals).min(axis=0)
+    triangles = np.tile(_fan(size), (count, 1, 1))
+    hard = np.flatnonzero((least <= threshold) & (threshold > 0))
+    if size == 4 and len(hard):
+        other = _facing(points[hard][:, _OTHER_DIAGONAL], normals[hard]).min(axis=1)
+        triangles[hard[other > least[hard]]] = _OTHER_DIAGONAL
+        hard = hard[np.maximum(other, least[hard]) < 0]
+    if len(hard):
+        triangles[hard] = _clip_ears(points[hard], normals[hard])
+    return triangles
+
+
+def _fan(size: int) -> Ints:
+    second = np.arange(1, size - 1)
+    return np.stack([np.zeros_like(second), second, second + 1], axis=1)
+
+
+def _facing(corners: Floats, normals: Floats) -> Floats:
+    """(k, t): positive where a triangle of corners (k, t, 3, 3) faces along its polygon's normal."""
+    own = np.cross(corners[:, :, 1] - corners[:, :, 0], corners[:, :, 2] - corners[:, :, 0])
+    return np.einsum("kti,ki->kt", own, normals)
+
+
+def _clip_ears(points: Floats, normals: Floats) -> Ints:
+    from mapbox_earcut import triangulate_float64
+
+    count, size, _ = points.shape
+    if size > MAX_CONCAVE_CORNERS:
+        raise MeshError(f"a concave polygon has {size:,} corners; the limit is {MAX_CONCAVE_CORNERS:,}")
+    across = unit_vectors(np.cross(normals, np.eye(3)[np.argmin(np.abs(normals), axis=1)]))
+    axes = np.stack([across, np.cross(unit_vectors(normals), across)], axis=2)
+    ring_ends = np.array([size], np.uint32)
+    # Earcut leaves out corners that add no area. Their triangles stay as they start here: a single point.
+    triangles = np.zeros((count, size - 2, 3), np.int64)
+    for outline, row in zip(points @ axes, triangles, strict=True):
+        ears = triangulate_float64(outline, ring_ends).reshape(-1, 3)[: size - 2]
+        row[: len(ears)] = ears
+    # Earcut winds every triangle one way, whichever way the outline runs.
+    facing = _facing(points[np.arange(count)[:, None, None], triangles], normals)
+    backward = np.where(facing == 0, facing.sum(axis=1, keepdims=True), facing) < 0
+    triangles[backward] = triangles[backward][:, [0, 2, 1]]
+    return triangles
