@@ -48,3 +48,9 @@ def negated(number: bytes) -> bytes:
     if not number.lower().partition(b"e")[0].strip(b"+-0.,"):
         return number
     return number[1:] if number.startswith(b"-") else b"-" + number.removeprefix(b"+")
+
+
+def negative(values: np.ndarray) -> np.ndarray:
+    """In the same type and byte order. Zero keeps its bits, and −128 becomes 127."""
+    lowest = -np.iinfo(values.dtype).max if values.dtype.kind == "i" else -np.inf
+    return np.where(values == 0, values, -np.maximum(values, lowest)).astype(values.dtype)

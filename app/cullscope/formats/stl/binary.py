@@ -3,6 +3,7 @@
 import numpy as np
 
 from cullscope.errors import MeshError
+from cullscope.formats.edits import negative
 from cullscope.formats.limits import check_triangle_count
 from cullscope.formats.opposing import normals_to_negate
 from cullscope.formats.polygons import Normals, Polygons, check_coordinates, chosen_faces
@@ -34,7 +35,7 @@ def reverse(data: bytes, faces: Ints) -> bytes:
     facets = np.frombuffer(changed, _FACET, len(chosen), FIRST_FACET)
     facets["corners"][chosen] = facets["corners"][chosen][:, [0, 2, 1]]
     negate = normals_to_negate(before, chosen)
-    facets["normal"][negate] = 0 - facets["normal"][negate]
+    facets["normal"][negate] = negative(facets["normal"][negate])
     return bytes(changed)
 
 

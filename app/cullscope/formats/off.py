@@ -1,0 +1,88 @@
+"""OFF, with Geomview's prefixes: [ST][C][N][4][n]OFF. This reads its header; `tables` reads the rest."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from cullscope.formats.polygons import to_mesh
+from cullscope.formats.runs import Ints
+from cullscope.formats.scanning.encoding import Text, decode, quoted
+from cullscope.formats.scanning.words import with_plain_spaces
+from cullscope.formats.source import Source
+from cullscope.formats.tables.bodies import TextBody
+from cullscope.formats.tables.reversing import reversed_file
+from cullscope.formats.tables.rows import Element, Property
+from cullscope.formats.tables.surface import WEIGHT, Surface, read_surface, refuse_faceless
+from cullscope.geometry.mesh import Mesh
+from cullscope.progress import Progress, ignore_progress
+
+_KEYWORD = re.compile(rb"(?:ST)?C?(?P<normals>N)?C?(?P<weight>4)?(?P<dimension>n)?OFF")
+# The keyword ends a word: some files have no space between it and the first count.
+_WORD = re.compile(rb"\w{0,6}?OFF|[^\s#]+", re.IGNORECASE)
+_LINE = re.compile(rb"[^\r\n]+")
+_NUMBER, _INDEX = np.dtype(np.float64), np.dtype(np.int64)
+
+
+def read(source: Source, normals: bool, progress: Progress) -> Mesh:
+    return to_mesh(_surface(source.data, progress).polygons(normals))
+
+
+def reverse(source: Source, faces: Ints, output: Path) -> dict[Path, bytes]:
+    return {output: reversed_file(_surface(source.data, ignore_progress), faces)}
+
+
+def _surface(data: bytes, progress: Progress) -> Surface:
+    text = decode(data)
+    elements, end = _header(text)
+    refuse_faceless(elements)
+    return read_surface(TextBody(text, end, progress), elements, open_ended=True)
+
+
+def _header(text: Text) -> tuple[list[Element], int]:
+    words = _words(text)
+    names = ["x", "y", "z"]
+    word, end = next(words)
+    # Only its case tells the n of a dimension from the N of normals, so "noff" is taken for NOFF.
+    if keyword := _KEYWORD.fullmatch(word if word.endswith(b"OFF") else word.upper()):
+        names += [WEIGHT] * bool(keyword["weight"]) + ["nx", "ny", "nz"] * bool(keyword["normals"])
+        word, end = next(words)
+        if word.upper() == b"BINARY":
+            raise text.error(end, "binary OFF is not read; save it as text OFF or as PLY")
+        if keyword["dimension"]:
+            if _count(text, word, end) != 3:
+                raise text.error(end, f"the vertices have {int(word)} dimensions, not 3")
+            word, end = next(words)
+    vertex_count = _count(text, word, end)
+    word, end = next(words)
+    face_count = _count(text, word, end)
+    # The count of edges means nothing, and is often left out.
+    after, after_end = next(words)
+    if after_end <= text.line_end(end) or _is_alone(text, after, after_end):
+        end = after_end
+    return [
+        Element("vertex", vertex_count, tuple(Property(name, _NUMBER) for name in names)),
+        Element("face", face_count, (Property("vertex_indices", _INDEX, _INDEX),)),
+    ], end
+
+
+def _words(text: Text) -> Iterator[tuple[bytes, int]]:
+    """Each word and where it ends, then empty ones for ever."""
+    for line in _LINE.finditer(text.data):
+        for word in _WORD.finditer(with_plain_spaces(line[0]).partition(b"#")[0]):
+            yield word[0], line.start() + word.end()
+    while True:
+        yield b"", len(text.data)
+
+
+def _is_alone(text: Text, word: bytes, end: int) -> bool:
+    return word.isdigit() and not text.data[end : text.line_end(end)].partition(b"#")[0].strip()
+
+
+def _count(text: Text, word: bytes, end: int) -> int:
+    if not word:
+        raise text.error(end, "the file is cut off before the counts of vertices and faces")
+    if not word.isdigit() or len(word) > 18:
+        raise text.error(end, f"expected 'OFF' and the counts of vertices and faces, not {quoted(word)}")
+    return int(word)

@@ -1,0 +1,117 @@
+"""PLY, as text and in both byte orders. This reads its header; `tables` reads the rest."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from cullscope.errors import MeshError
+from cullscope.formats.polygons import to_mesh
+from cullscope.formats.runs import Ints
+from cullscope.formats.scanning.encoding import Text, decode, name_from
+from cullscope.formats.scanning.words import with_plain_spaces
+from cullscope.formats.source import Source
+from cullscope.formats.tables.bodies import BinaryBody, TextBody
+from cullscope.formats.tables.reversing import reversed_file
+from cullscope.formats.tables.rows import Element, Property
+from cullscope.formats.tables.surface import Surface, read_surface, refuse_faceless
+from cullscope.geometry.mesh import Mesh
+from cullscope.progress import Progress, ignore_progress
+from cullscope.text import did_you_mean
+
+_BYTE_ORDERS = {"ascii": "=", "binary_little_endian": "<", "binary_big_endian": ">"}
+_KINDS = {
+    name: np.dtype(code)
+    for code, names in {
+        "b": "char int8",
+        "B": "uchar uint8",
+        "h": "short int16",
+        "H": "ushort uint16",
+        "i": "int int32",
+        "I": "uint uint32",
+        "q": "int64",
+        "Q": "uint64",
+        "f": "float float32",
+        "d": "double float64",
+    }.items()
+    for name in names.split()
+}
+_LINE = re.compile(rb"[^\r\n]+")
+
+
+def read(source: Source, normals: bool, progress: Progress) -> Mesh:
+    return to_mesh(_surface(source.data, progress).polygons(normals))
+
+
+def reverse(source: Source, faces: Ints, output: Path) -> dict[Path, bytes]:
+    return {output: reversed_file(_surface(source.data, ignore_progress), faces)}
+
+
+def _surface(data: bytes, progress: Progress) -> Surface:
+    text = decode(data)
+    storage, elements, end = _header(text)
+    refuse_faceless(elements)
+    if storage == "ascii":
+        return read_surface(TextBody(text, end, progress), elements)
+    # The first byte of the data may itself be a line feed, so take only the header's own line end.
+    both = text.data.startswith(b"\r\n", end) and b"\n" in text.data[:end]
+    return read_surface(BinaryBody(text, end + 1 + both), elements)
+
+
+def _header(text: Text) -> tuple[str, list[Element], int]:
+    """How the data is stored, its tables, and the end of the header's last line."""
+    storage, started = "", False
+    elements: list[Element] = []
+    for line in _LINE.finditer(text.data):
+        keyword, *rest = name_from(with_plain_spaces(line[0]).partition(b"#")[0]).lower().split() or [""]
+        try:
+            if keyword and not started:
+                if keyword != "ply":
+                    raise MeshError("a PLY file starts with 'ply', and this does not")
+                started = True
+            elif keyword == "format":
+                storage = _one_of("".join(rest[:1]), _BYTE_ORDERS, "format")
+            elif keyword == "element":
+                elements.append(_element(rest))
+            elif keyword == "property":
+                if not (elements and storage):
+                    raise MeshError("a property must follow the format and an element")
+                properties = (*elements[-1].properties, _property(rest, _BYTE_ORDERS[storage]))
+                elements[-1] = replace(elements[-1], properties=properties)
+            elif keyword == "end_header":
+                return storage, elements, line.end()
+            elif keyword not in ("comment", "obj_info") and _declares(rest):
+                raise MeshError(f"'{keyword[:40]}' is not a PLY keyword")
+        except MeshError as error:
+            raise text.error(line.start(), str(error)) from None
+    raise text.error(len(text.data.rstrip()), "the file is cut off: 'end_header' is missing")
+
+
+def _declares(words: list[str]) -> bool:
+    """Some exporters leave out the word "comment", but a mistyped declaration would shift all the data."""
+    return bool(words) and (words[0] in ("list", *_KINDS) or (len(words) == 2 and words[1].isdecimal()))
+
+
+def _element(words: list[str]) -> Element:
+    if len(words) != 2 or not re.fullmatch(r"[0-9]{1,18}", words[1]):
+        raise MeshError("expected 'element NAME COUNT'")
+    return Element(words[0], int(words[1]), ())
+
+
+def _property(words: list[str], byte_order: str) -> Property:
+    def kind(name: str) -> np.dtype:
+        return _KINDS[_one_of(name, _KINDS, "type")].newbyteorder(byte_order)
+
+    match words:
+        case ["list", length, item, name, *_]:
+            return Property(name, kind(item), kind(length))
+        case [scalar, first, *more] if scalar != "list":
+            return Property(" ".join([first, *more]), kind(scalar))
+    raise MeshError("expected 'property TYPE NAME' or 'property list TYPE TYPE NAME'")
+
+
+def _one_of(word: str, known: dict, what: str) -> str:
+    if word not in known:
+        raise MeshError(f"'{word[:40]}' is not a PLY {what}{did_you_mean(word, known)}")
+    return word

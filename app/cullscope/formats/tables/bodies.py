@@ -1,0 +1,115 @@
+"""The numbers after a header. A position counts words in a text body and bytes in a binary one."""
+
+import struct
+from collections.abc import Callable
+
+import numpy as np
+
+from cullscope.errors import MeshError
+from cullscope.formats.columns import Columns
+from cullscope.formats.edits import Edits, negative
+from cullscope.formats.polygons import coordinate_fault
+from cullscope.formats.runs import Ints
+from cullscope.formats.scanning.encoding import Text, quoted
+from cullscope.formats.scanning.numbers import NumberReader, word_fault
+from cullscope.formats.scanning.words import word_blocks
+from cullscope.progress import Progress, ignore_progress
+
+
+class TextBody:
+    start = 0
+
+    def __init__(self, text: Text, offset: int, progress: Progress) -> None:
+        self.text, self._offset = text, offset
+        numbers, columns, self.end = NumberReader(text), Columns(), 0
+        for words in word_blocks(text, progress, offset):
+            count = len(words.starts)
+            columns.add(values=numbers.floats(words, np.arange(count)), firsts=words.line_firsts + self.end)
+            self.end += count
+        numbers.check_commas()
+        self._values, self.line_firsts = columns.take("values"), columns.take("firsts")
+        self._spans: Ints | None = None
+
+    def width(self, kind: np.dtype) -> int:
+        return 1
+
+    def values(self, positions: Ints, kind: np.dtype) -> np.ndarray:
+        """In float64 whatever the header says, and NaN for a word that is no number."""
+        return self._values[positions]
+
+    def value_reader(self, kind: np.dtype) -> Callable[[int], float]:
+        return self._values.item
+
+    def spans(self, positions: Ints, kind: np.dtype | None = None) -> tuple[Ints, Ints]:
+        if self._spans is None:  # Only errors and repairs need them, and they are twice the values' size.
+            blocks = word_blocks(self.text, ignore_progress, self._offset)
+            self._spans = np.concatenate([words.spans(np.arange(len(words.starts))) for words in blocks])
+        return self._spans[positions, 0], self._spans[positions, 1]
+
+    def error(self, position: int, cause: str) -> MeshError:
+        if position >= self.end:
+            return self.text.error(len(self.text.data.rstrip()), cause)
+        return self.text.error(self.spans(np.array([position]))[0][0], cause)
+
+    def shown(self, position: int, kind: np.dtype) -> str:
+        return quoted(self._word(position))
+
+    def coordinate_fault(self, position: int, value: float) -> str:
+        return word_fault(self._word(position), value)
+
+    def is_blank_from(self, position: int) -> bool:
+        return position >= self.end
+
+    def negate(self, edits: Edits, positions: Ints, kind: np.dtype) -> None:
+        edits.negate_words(*self.spans(positions))
+
+    def written(self, integers: Ints, kind: np.dtype) -> bytes:
+        return " ".join(map(str, integers.tolist())).encode()
+
+    def _word(self, position: int) -> bytes:
+        (start,), (end,) = self.spans(np.array([position]))
+        return self.text.data[start:end]
+
+
+class BinaryBody:
+    def __init__(self, text: Text, offset: int) -> None:
+        self.text, self.start, self.end = text, offset, len(text.data)
+
+    def width(self, kind: np.dtype) -> int:
+        return kind.itemsize
+
+    def values(self, positions: Ints, kind: np.dtype) -> np.ndarray:
+        at_every_byte = np.ndarray(self.end - kind.itemsize + 1, kind, self.text.data, strides=1)
+        return at_every_byte[positions]
+
+    def value_reader(self, kind: np.dtype) -> Callable[[int], float]:
+        data = self.text.data
+        if kind == np.uint8:
+            return data.__getitem__
+        unpack = struct.Struct(kind.str[0].replace("|", "<") + kind.char).unpack_from
+        return lambda position: unpack(data, position)[0]
+
+    def spans(self, positions: Ints, kind: np.dtype) -> tuple[Ints, Ints]:
+        return positions, positions + kind.itemsize
+
+    def error(self, position: int, cause: str) -> MeshError:
+        return MeshError(f"offset {min(position, self.end)}: {cause}")
+
+    def shown(self, position: int, kind: np.dtype) -> str:
+        return str(self.value_reader(kind)(position))
+
+    def coordinate_fault(self, position: int, value: float) -> str:
+        return coordinate_fault(value)
+
+    def is_blank_from(self, position: int) -> bool:
+        return not self.text.data[position:].strip(b"\0\x1a \r\n")
+
+    def negate(self, edits: Edits, positions: Ints, kind: np.dtype) -> None:
+        negatives = negative(self.values(positions, kind))
+        edits.replace(*self.spans(positions, kind), negatives.view(f"V{kind.itemsize}").tolist())
+
+    def written(self, integers: Ints, kind: np.dtype) -> bytes:
+        return integers.astype(kind).tobytes()
+
+
+Body = TextBody | BinaryBody
