@@ -15,4 +15,5 @@ class Columns:
 
     def take(self, name: str) -> np.ndarray:
         """Only once, so that the pieces are freed."""
-        return np.concatenate(self._pieces.pop(name))
+        pieces = self._pieces.pop(name)
+        return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)

@@ -87,11 +87,12 @@ def no_triangles(vertex_count: int, holds: str = "") -> MeshError:
     return MeshError("no triangles: it holds no geometry")
 
 
-def check_coordinates(values: np.ndarray, place: Callable[[int], str]) -> None:
-    """`place` words the position of a value in the flattened array."""
+def check_coordinates(values: np.ndarray, place: str | Callable[[int], str]) -> None:
+    """A `place` that is a function words the position of a value in the flattened array."""
     if values.size and not max(-float(values.min()), float(values.max())) <= MAX_COORDINATE:
         at = int(np.argmin(np.abs(values.astype(np.float64)) <= MAX_COORDINATE))
-        raise MeshError(f"{place(at)}: {coordinate_fault(float(values.flat[at]))}")
+        where = place if isinstance(place, str) else place(at)
+        raise MeshError(f"{where}: {coordinate_fault(float(values.flat[at]))}")
 
 
 def coordinate_fault(value: float) -> str:

@@ -1,0 +1,118 @@
+"""A glTF file's JSON and buffers."""
+
+import codecs
+import json
+from functools import cache
+
+from cullscope.errors import MeshError
+from cullscope.formats.gltf import glb, uris
+from cullscope.formats.gltf.entries import Entry
+from cullscope.formats.scanning.encoding import decode
+from cullscope.formats.source import Source, read_bytes, refuse_impostor
+
+DRACO = "KHR_draco_mesh_compression"
+INSTANCING = "EXT_mesh_gpu_instancing"
+_READ = (DRACO, INSTANCING, "KHR_mesh_quantization")
+# These change how a surface looks, never where it is or which way it faces.
+_NOT_GEOMETRY = (
+    "KHR_materials_",
+    "KHR_texture_",
+    "EXT_texture_",
+    "MSFT_texture_",
+    "KHR_lights_",
+    "EXT_lights_",
+    "KHR_techniques_webgl",
+    "KHR_animation_pointer",
+    "KHR_xmp",
+)
+
+DECODER = json.JSONDecoder(strict=False)
+
+
+class Document:
+    def __init__(self, source: Source) -> None:
+        self.path = source.path
+        self.container = glb.unpack(source.data) if source.data.startswith(glb.MAGIC) else None
+        self.text = decode(self.container.json if self.container else source.data)
+        self.json = self.text.data.decode("utf-8", "surrogateescape")
+        self.json_start = self.json.find("{")
+        self.root = self._parse()
+        self.all = cache(self.root.children)
+        self._buffers: dict[int, memoryview] = {}
+        self._check_requirements()
+
+    def index(self, holder: Entry, key: str, collection: str) -> int:
+        """The index that `holder[key]` holds, once it is known to be in range."""
+        return self.checked(holder, holder.integer(key), collection)
+
+    def checked(self, holder: Entry, index: int, collection: str) -> int:
+        count = len(self.all(collection))
+        if index >= count:
+            raise holder.error(f"it refers to {collection}[{index}], but there are only {count:,}")
+        return index
+
+    def follow(self, holder: Entry, key: str, collection: str) -> Entry:
+        return self.all(collection)[self.index(holder, key, collection)]
+
+    def buffer(self, index: int) -> memoryview:
+        """Read on first use, so that a missing buffer of animations does no harm."""
+        if index not in self._buffers:
+            entry = self.all("buffers")[index]
+            uri, declared = entry.string("uri"), entry.integer("byteLength", 0)
+            try:
+                data = self._buffer_data(index, uri)
+            except MeshError as error:
+                raise entry.error(str(error)) from None
+            if len(data) < declared:
+                raise entry.error(f"its data is cut off after {len(data):,} of {declared:,} bytes")
+            self._buffers[index] = data
+        return self._buffers[index]
+
+    def view(self, view: Entry) -> memoryview:
+        data = self.buffer(self.index(view, "buffer", "buffers"))
+        start, length = view.integer("byteOffset", 0), view.integer("byteLength")
+        if start + length > len(data):
+            raise view.error(f"it ends at byte {start + length:,} of a buffer of {len(data):,}")
+        return data[start : start + length]
+
+    def _buffer_data(self, index: int, uri: str) -> memoryview:
+        if uris.is_data(uri):
+            return memoryview(uris.data_of(uri))
+        if not uri:
+            if index or not self.container or self.container.binary is None:
+                raise MeshError("it has no uri, and no binary chunk stands for it")
+            return self.container.binary
+        path = uris.file_of(self.path, uri)
+        try:
+            data = read_bytes(path)
+            if len(data) != self.all("buffers")[index].integer("byteLength", 0):
+                refuse_impostor(data)
+        except MeshError as error:
+            raise MeshError(f"'{uri[:200]}': {error}") from None
+        return memoryview(data)
+
+    def _parse(self) -> Entry:
+        if not self.text.data.removeprefix(codecs.BOM_UTF8).lstrip().startswith(b"{"):
+            raise MeshError("offset 0: it is neither a JSON object nor a GLB file")
+        try:
+            members, end = DECODER.raw_decode(self.json, self.json_start)
+            if self.json[end:].strip("\0\x1a \t\r\n"):
+                raise json.JSONDecodeError("Extra data", self.json, end)
+        except json.JSONDecodeError as error:
+            cut = error.pos >= len(self.json.rstrip()) or error.msg.startswith("Unterminated")
+            cause = "the JSON is cut off" if cut else f"invalid JSON: {error.msg.removesuffix(' at')}"
+            raise MeshError(f"line {error.lineno}, column {error.colno}: {cause}") from None
+        except (RecursionError, ValueError):
+            raise MeshError("JSON: it is nested too deeply, or holds a number that is too long") from None
+        return Entry(members)
+
+    def _check_requirements(self) -> None:
+        asset = self.root.child("asset")
+        version = str(asset.members.get("version", "2.0"))
+        if version.partition(".")[0] != "2":
+            raise asset.error(f"glTF version {version[:20]} is not read; export it as glTF 2.0")
+        for name in map(str, self.root.array("extensionsRequired")):
+            if name not in _READ and not name.startswith(_NOT_GEOMETRY):
+                raise MeshError(
+                    f"extensionsRequired: {name[:80]} is not supported; export the model without it"
+                )

@@ -1,0 +1,28 @@
+"""Primitives that are compressed with Draco."""
+
+import numpy as np
+
+from cullscope.formats.gltf.document import Document
+from cullscope.formats.gltf.entries import Entry
+
+
+def decode(document: Document, extension: Entry) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    """The triangles, and POSITION and NORMAL where they are compressed with them."""
+    import DracoPy
+
+    data = bytes(document.view(document.follow(extension, "bufferView", "bufferViews")))
+    try:
+        mesh = DracoPy.decode(data)
+        triangles = np.asarray(mesh.faces, np.int64).reshape(-1, 3)
+        by_id = {attribute["unique_id"]: attribute["data"] for attribute in mesh.attributes}
+    except Exception as error:  # DracoPy's errors share no narrower base class.
+        raise extension.error("its data is damaged, or is not a Draco mesh") from error
+    ids, decoded = extension.child("attributes"), {}
+    for name in ("POSITION", "NORMAL"):
+        if name in ids:
+            decoded[name] = np.asarray(by_id.get(ids.integer(name)))
+            if decoded[name].shape[1:] != (3,):
+                raise ids.error(f"the Draco data has no {name} of three components")
+    if "POSITION" not in decoded:
+        raise ids.error("'POSITION' is missing")
+    return triangles, decoded

@@ -1,0 +1,113 @@
+"""The triangles of the primitives that the scene uses, in their mesh's own coordinates."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from cullscope.errors import MeshError
+from cullscope.formats.gltf import draco
+from cullscope.formats.gltf.accessors import dequantised, stored_values
+from cullscope.formats.gltf.document import DRACO, Document
+from cullscope.formats.gltf.entries import Entry
+from cullscope.formats.gltf.scene import Placements, check_placements, placements
+from cullscope.formats.limits import check_triangle_count
+from cullscope.formats.polygons import no_triangles, out_of_range
+from cullscope.formats.strips import strip_triangles
+from cullscope.geometry.mesh import Floats
+from cullscope.progress import Progress
+
+POINTS, TRIANGLES, STRIP, FAN = 0, 4, 5, 6
+
+
+@dataclass(frozen=True, eq=False)
+class Primitive:
+    entry: Entry
+    mesh: int
+    number: int
+    """Its place in its mesh."""
+    placed: Placements
+    first_face: int
+    triangles: np.ndarray
+    """(m, 3), into its attributes."""
+    decoded: dict[str, np.ndarray] | None
+    """The attributes, if they were compressed."""
+
+    def attribute(self, document: Document, name: str, rows: np.ndarray | slice = slice(None)) -> Floats:
+        """Some or all rows of POSITION or NORMAL."""
+        accessor = document.follow(self.entry.child("attributes"), name, "accessors")
+        if self.decoded is not None and name in self.decoded:
+            values = self.decoded[name]
+        else:
+            values = stored_values(document, accessor, "VEC3")
+        if len(values) <= self.triangles.max():
+            raise accessor.error(f"it has too few values for the vertices of {self.entry.place}")
+        return dequantised(accessor, values[rows])
+
+
+def scene_primitives(document: Document, progress: Progress) -> list[Primitive]:
+    """In the file's order. Faces are numbered through them, once however often they are placed."""
+    used = list(_used(document))
+    with_area = [each for each in used if each[0].integer("mode", TRIANGLES) >= TRIANGLES]
+    check_placements(sum(len(placed.names) for *_, placed in with_area))
+    primitives, face_count, placed_count = [], 0, 0
+    for done, (entry, mesh, number, placed) in enumerate(with_area):
+        progress(0.5 * done / len(with_area))
+        decoded = None
+        if compressed := entry.extension(DRACO):
+            triangles, decoded = draco.decode(document, compressed)
+        else:
+            triangles = _triangles(document, entry)
+        placed_count += len(triangles) * len(placed.names)
+        check_triangle_count(placed_count, "nodes: with their instances they make at least")
+        if len(triangles):
+            primitives.append(Primitive(entry, mesh, number, placed, face_count, triangles, decoded))
+            face_count += len(triangles)
+    if not primitives:
+        raise _nothing_to_draw(document, [entry for entry, *_ in used])
+    return primitives
+
+
+def _used(document: Document) -> Iterator[tuple[Entry, int, int, Placements]]:
+    for mesh, placed in placements(document).items():
+        for number, entry in enumerate(document.all("meshes")[mesh].children("primitives")):
+            if "POSITION" in entry.child("attributes"):
+                yield entry, mesh, number, placed
+
+
+def _positions(document: Document, entry: Entry) -> Entry:
+    return document.follow(entry.child("attributes"), "POSITION", "accessors")
+
+
+def _triangles(document: Document, entry: Entry) -> np.ndarray:
+    positions = _positions(document, entry)
+    if "bufferView" not in positions and "sparse" not in positions:
+        raise positions.error("it has no buffer view, so the positions are missing")
+    vertex_count = len(stored_values(document, positions, "VEC3"))
+    if "indices" in entry:
+        accessor = document.follow(entry, "indices", "accessors")
+        indices = stored_values(document, accessor, "SCALAR")[:, 0]
+        if indices.dtype.kind == "f":
+            raise accessor.error("indices must be integers")
+        for extreme in (indices.min(), indices.max()) if len(indices) else ():
+            if not 0 <= extreme < vertex_count:
+                raise accessor.error(out_of_range(extreme, vertex_count))
+    else:
+        indices = np.arange(vertex_count, dtype=np.uint32)
+    mode = entry.integer("mode", TRIANGLES)
+    if mode == TRIANGLES:  # A GPU too draws nothing for one or two indices left over.
+        return indices[: len(indices) // 3 * 3].reshape(-1, 3)
+    if mode == STRIP:
+        return indices[strip_triangles(indices)]
+    if mode == FAN:
+        return np.stack([indices[1:-1], indices[2:], np.repeat(indices[:1], len(indices[2:]))], axis=1)
+    raise entry.error(f"{mode} is not a primitive mode")
+
+
+def _nothing_to_draw(document: Document, entries: list[Entry]) -> MeshError:
+    modes = {entry.integer("mode", TRIANGLES) for entry in entries}
+    if modes == {POINTS}:
+        return no_triangles(sum(_positions(document, entry).integer("count") for entry in entries))
+    if not entries and document.all("meshes"):
+        return MeshError("no triangles: its default scene places no mesh that has positions")
+    return no_triangles(0, "lines" if modes & set(range(POINTS + 1, TRIANGLES)) else "")

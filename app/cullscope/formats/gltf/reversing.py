@@ -1,0 +1,101 @@
+"""Reverses faces of a glTF file through its indices, so that no vertex moves."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from cullscope.formats.edits import negative
+from cullscope.formats.gltf import rewriting
+from cullscope.formats.gltf.accessors import stored_values
+from cullscope.formats.gltf.document import Document
+from cullscope.formats.gltf.entries import Entry
+from cullscope.formats.gltf.outputs import output_files
+from cullscope.formats.gltf.primitives import TRIANGLES, Primitive, scene_primitives
+from cullscope.formats.gltf.rewriting import Change
+from cullscope.formats.opposing import normals_to_negate
+from cullscope.formats.polygons import Normals, Polygons, chosen_faces
+from cullscope.formats.runs import Ints
+from cullscope.formats.source import Source
+from cullscope.geometry.mesh import Mask
+from cullscope.progress import ignore_progress
+
+
+def reverse(source: Source, faces: Ints, output: Path) -> dict[Path, bytes]:
+    document = Document(source)
+    primitives = scene_primitives(document, ignore_progress)
+    chosen = chosen_faces(faces, sum(len(primitive.triangles) for primitive in primitives))
+    changes = []
+    # Primitives that share their vertices decide together which normals turn.
+    sharing: dict[tuple[int, int], dict[Primitive, Mask]] = defaultdict(dict)
+    for primitive in primitives:
+        own = chosen[primitive.first_face :][: len(primitive.triangles)]
+        if own.any():
+            changes.append(_new_indices(document, primitive, own))
+        attributes = primitive.entry.child("attributes")
+        if "NORMAL" in attributes and primitive.decoded is None:
+            sharing[attributes.integer("POSITION"), attributes.integer("NORMAL")][primitive] = own
+    for group in sharing.values():
+        if any(own.any() for own in group.values()):
+            changes += _new_normals(document, group)
+    return output_files(source, document, rewriting.apply(document, changes) if changes else {}, output)
+
+
+def _new_indices(document: Document, primitive: Primitive, chosen: Mask) -> Change:
+    """A strip or a fan becomes a list of its triangles, since one of them cannot turn by itself."""
+    entry = primitive.entry
+    if primitive.decoded is not None:
+        raise entry.error(
+            "it is compressed with Draco, and compressing again loses detail; repair the original"
+        )
+    indices = np.where(chosen[:, None], primitive.triangles[:, [0, 2, 1]], primitive.triangles).reshape(-1, 1)
+    if entry.integer("mode", TRIANGLES) != TRIANGLES:
+        entry.members["mode"] = TRIANGLES
+    elif "indices" in entry:
+        old = stored_values(document, document.follow(entry, "indices", "accessors"), "SCALAR")
+        indices = np.concatenate([indices, old[len(indices) :]])
+    if "indices" not in entry and indices.max() < np.iinfo(np.uint16).max:  # The highest value means restart.
+        indices = indices.astype("<u2")
+    return Change(entry, "indices", indices, _home_buffer(document, entry))
+
+
+def _new_normals(document: Document, group: dict[Primitive, Mask]) -> Iterator[Change]:
+    widest = max(group, key=lambda primitive: primitive.triangles.max())
+    corners = np.concatenate([primitive.triangles.ravel() for primitive in group])
+    normals = Normals(widest.attribute(document, "NORMAL"), corners)
+    polygons = Polygons(
+        widest.attribute(document, "POSITION"), corners, np.full(len(corners) // 3, 3), normals
+    )
+    rows = np.flatnonzero(normals_to_negate(polygons, np.concatenate(list(group.values()))))
+    if not len(rows):
+        return
+    turned: dict[tuple[int, str], np.ndarray] = {}
+    for primitive in group:
+        for holder, key, shape, columns in _turning_with_normals(primitive.entry):
+            identity = holder.integer(key), key
+            if identity not in turned:
+                accessor = document.follow(holder, key, "accessors")
+                values = turned[identity] = stored_values(document, accessor, shape).copy()
+                if len(values) <= rows[-1] or values.dtype.kind == "u":
+                    raise accessor.error(f"it is too short or unsigned, so this {key} cannot be negated")
+                values[rows, columns] = negative(values[rows, columns])
+            yield Change(holder, key, turned[identity], _home_buffer(document, primitive.entry))
+
+
+def _turning_with_normals(entry: Entry) -> Iterator[tuple[Entry, str, str, slice]]:
+    attributes = entry.child("attributes")
+    for holder in (attributes, *entry.children("targets")):
+        if "NORMAL" in holder:
+            yield holder, "NORMAL", "VEC3", slice(3)
+    # The bitangent is w × (normal × tangent), and must keep following the texture.
+    if "TANGENT" in attributes:
+        yield attributes, "TANGENT", "VEC4", slice(3, 4)
+
+
+def _home_buffer(document: Document, entry: Entry) -> int:
+    """The buffer that holds the primitive's positions."""
+    holder = document.follow(entry.child("attributes"), "POSITION", "accessors")
+    if "bufferView" not in holder:
+        holder = holder.child("sparse").child("values")
+    return document.index(document.follow(holder, "bufferView", "bufferViews"), "buffer", "buffers")
