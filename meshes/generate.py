@@ -15,7 +15,7 @@ def prism(outline: list[tuple[int, int]], cap: list[tuple[int, int, int]], depth
     count = len(outline)
     vertices = [(x, y, z) for z in (depth / 2, -depth / 2) for x, y in outline]
     front = np.array(cap)
-    walls = shapes.grid_faces(2, count, wrap_rows=False)
+    walls = shapes.grid_faces(2, count)
     return Mesh(vertices, np.concatenate([front, front[:, ::-1] + count, walls]))
 
 
@@ -32,9 +32,7 @@ def steps() -> Mesh:
 
 def sphere(subdivisions: int = 3) -> Mesh:
     golden = (1 + 5**0.5) / 2
-    corners = np.array(
-        [np.roll((0, a, b), turn) for turn in range(3) for a in (-1, 1) for b in (-golden, golden)]
-    )
+    corners = np.array([np.roll((0, a, b), turn) for turn in range(3) for a in (-1, 1) for b in (-golden, golden)])
     adjacent = np.isclose(np.linalg.norm(corners[:, None] - corners, axis=2), 2)
     faces = [
         (a, b, c)
@@ -74,7 +72,7 @@ def bowl() -> Mesh:
     rings = (np.cos(drop) * ring(columns) - np.sin(drop) * [0, 1, 0]).reshape(-1, 3)
     last = np.arange(len(rings) - columns, len(rings))
     base = np.stack([last, np.roll(last, -1), np.full(columns, len(rings))], axis=1)
-    wall = shapes.grid_faces(rows, columns, wrap_rows=False)[:, ::-1]
+    wall = shapes.grid_faces(rows, columns)[:, ::-1]
     return Mesh(np.concatenate([rings, [(0, -1, 0)]]), np.concatenate([wall, base]))
 
 
@@ -87,7 +85,7 @@ def mobius() -> Mesh:
     # One more column closes the strip: the first one again, upside down.
     index = np.arange(across * segments).reshape(across, segments)
     index = np.concatenate([index, index[::-1, :1]], axis=1)
-    cells = shapes.grid_faces(across, segments + 1, wrap_rows=False).reshape(across - 1, segments + 1, 6)
+    cells = shapes.grid_faces(across, segments + 1).reshape(across - 1, segments + 1, 6)
     return Mesh(vertices.reshape(-1, 3), index.ravel()[cells[:, :segments].reshape(-1, 3)])
 
 
@@ -100,10 +98,8 @@ def flipped() -> Mesh:
 
 
 GENERATORS: dict[str, Callable[[], Mesh]] = {
-    "knot": lambda: shapes.knot(9680),
-    **{
-        make.__name__: make for make in (cube, sphere, torus, steps, overlap, triangle, bowl, mobius, flipped)
-    },
+    "knot": lambda: shapes.knot(14336),
+    **{make.__name__: make for make in (cube, sphere, torus, steps, overlap, triangle, bowl, mobius, flipped)},
 }
 
 

@@ -8,15 +8,40 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from cullscope.analysis.check import CheckResult, Finding, check
+    from cullscope.analysis.orient import Orientation, orient
+    from cullscope.analysis.verify import VerifyResult, verify
+    from cullscope.culling.culler import Culler
     from cullscope.errors import CullscopeError, MeshError, OpenGLError
     from cullscope.formats import load
     from cullscope.geometry.mesh import Mesh, Part
+    from cullscope.geometry.planes import front_facing
 
 __version__ = "0.1.0"
 
-__all__ = ["CullscopeError", "Mesh", "MeshError", "OpenGLError", "Part", "load"]
+__all__ = [
+    "CheckResult",
+    "Culler",
+    "CullscopeError",
+    "Finding",
+    "Mesh",
+    "MeshError",
+    "OpenGLError",
+    "Orientation",
+    "Part",
+    "VerifyResult",
+    "check",
+    "front_facing",
+    "load",
+    "orient",
+    "verify",
+]
 
 _HOMES = {
+    "CheckResult": "analysis.check",
+    "Finding": "analysis.check",
+    "Orientation": "analysis.orient",
+    "VerifyResult": "analysis.verify",
     "Culler": "culling.culler",
     "CullscopeError": "errors",
     "Mesh": "geometry.mesh",

@@ -1,6 +1,4 @@
-import sys
-
-from cullscope.cli.main import main
+from cullscope.cli.main import console
 
 if __name__ == "__main__":
-    sys.exit(main())
+    console()

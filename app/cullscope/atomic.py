@@ -1,5 +1,6 @@
 """Writing files so that a full disk or a kill leaves what was there before."""
 
+import itertools
 import os
 import secrets
 import shutil
@@ -33,6 +34,12 @@ def write_atomically(contents: Mapping[Path, bytes]) -> None:
     finally:
         for temporary, _ in staged:
             temporary.unlink(missing_ok=True)
+
+
+def unused_path(stem: str, suffix: str) -> Path:
+    """In the current folder, for a file that nobody named and that must therefore replace nothing."""
+    names = (f"{stem}-{number}{suffix}" if number > 1 else stem + suffix for number in itertools.count(1))
+    return Path(next(name for name in names if not os.path.lexists(name)))
 
 
 def _refuse_unreplaceable(target: Path) -> None:

@@ -9,9 +9,7 @@ _INVISIBLE_CATEGORIES = {"Cc", "Cf", "Cs", "Zl", "Zp"}
 
 def printable(text: str) -> str:
     """Spell out control characters, so that a file or part name cannot drive the terminal or break a line."""
-    return "".join(
-        ascii(char)[1:-1] if unicodedata.category(char) in _INVISIBLE_CATEGORIES else char for char in text
-    )
+    return "".join(ascii(char)[1:-1] if unicodedata.category(char) in _INVISIBLE_CATEGORIES else char for char in text)
 
 
 def did_you_mean(typed: str, choices: Iterable[str]) -> str:

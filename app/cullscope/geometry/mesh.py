@@ -82,9 +82,7 @@ def blocks(count: int) -> Iterator[slice]:
 def with_reversed(mesh: Mesh, reverse: Mask) -> Mesh:
     """The same mesh with the chosen triangles turned over."""
     faces = np.where(reverse[:, None], mesh.faces[:, [0, 2, 1]], mesh.faces)
-    return Mesh(
-        mesh.vertices, faces, parts=mesh.parts, part_index=mesh.part_index, source_face=mesh.source_face
-    )
+    return Mesh(mesh.vertices, faces, parts=mesh.parts, part_index=mesh.part_index, source_face=mesh.source_face)
 
 
 def _rows_of_three(name: str, values: ArrayLike) -> np.ndarray:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cullscope.errors import CullscopeError
-from cullscope.geometry.mesh import Floats, Mask, Mesh, blocks
+from cullscope.geometry.mesh import Floats, Floats32, Mask, Mesh, blocks
 
 
 def triangle_normals(corners: Floats) -> Floats:
@@ -21,9 +21,7 @@ def homogeneous_eye(eye: ArrayLike) -> Floats:
     if values.shape == (3,):
         values = np.append(values, 1.0)
     if values.shape != (4,) or not np.isfinite(values).all() or values[3] not in (0, 1) or not values.any():
-        raise CullscopeError(
-            f"the eye must be a finite point (x, y, z) or direction (x, y, z, 0), not {eye!r}"
-        )
+        raise CullscopeError(f"the eye must be a finite point (x, y, z) or direction (x, y, z, 0), not {eye!r}")
     return values
 
 
@@ -39,3 +37,24 @@ def front_facing(mesh: Mesh, eye: ArrayLike) -> Mask:
         to_eye = position - weight * corners[:, 0]
         facing[block] = np.einsum("ij,ij->i", triangle_normals(corners), to_eye) > 0
     return facing
+
+
+def unit_vectors(vectors: Floats) -> Floats:
+    """Rows scaled to length 1. Zero rows stay zero."""
+    lengths = np.linalg.norm(vectors, axis=-1, keepdims=True)
+    return vectors / np.where(lengths > 0, lengths, 1)
+
+
+def cross_z(a: Floats, b: Floats) -> Floats:
+    """The z component of a × b for rows (x, y): positive when b is counterclockwise of a."""
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def unit_planes(vertices: Floats, faces: np.ndarray) -> tuple[Floats32, Floats32]:
+    """Each triangle's unit normal n and offset n · v0, worked out in float64. Zero where there is no area."""
+    normals, offsets = np.empty((len(faces), 3), np.float32), np.empty(len(faces), np.float32)
+    for block in blocks(len(faces)):
+        corners = vertices[faces[block]]
+        normals[block] = exact = unit_vectors(triangle_normals(corners))
+        offsets[block] = np.einsum("ij,ij->i", exact, corners[:, 0])
+    return normals, offsets

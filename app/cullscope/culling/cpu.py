@@ -1,0 +1,14 @@
+"""The dot product test, tuned: most triangles are decided 64 at a time (clusters.py, kernels.py)."""
+
+import numpy as np
+
+from cullscope.culling import dot
+from cullscope.culling.model import Model
+from cullscope.geometry.view import View
+
+
+def keep(model: Model, view: View) -> np.ndarray:
+    if model.tuned_cull is None:  # The window draws before the kernels are compiled.
+        return dot.keep(model, view)
+    # n · (eye − v0) is linear in the homogeneous eye, so negating the eye keeps the other side.
+    return model.tuned_cull.cull(view.object_sign * view.eye_object)

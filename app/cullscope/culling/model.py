@@ -1,0 +1,75 @@
+"""A mesh made ready for culling and drawing: in object space, in the one triangle order that all modes share."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cullscope.culling.clusters import Clusters, unsorted_clusters
+from cullscope.culling.culler import ClusterCull
+from cullscope.geometry.measures import UnitFrame, unit_frame
+from cullscope.geometry.mesh import Floats, Floats32, Indices, Mesh
+from cullscope.geometry.planes import unit_planes
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Triangles are counted in drawing order here; `order` leads back to the mesh's numbers."""
+
+    mesh: Mesh
+    frame: UnitFrame
+    vertices: Floats32
+    faces: Indices
+    order: Indices
+    sorted_clusters: Clusters | None = None
+    tuned_cull: ClusterCull | None = None
+
+    @cached_property
+    def planes(self) -> tuple[Floats32, Floats32]:
+        """Unit normals and offsets from plain NumPy, so independent of the clusters' own."""
+        return unit_planes(self.frame.to_object(self.mesh.vertices), self.mesh.faces[self.order])
+
+    @cached_property
+    def clusters(self) -> Clusters:
+        return self.sorted_clusters or unsorted_clusters(self.faces, *self.planes)
+
+    def corners(self, triangles: np.ndarray | slice) -> Floats:
+        """(k, 3, 3), as exact as the file has them."""
+        return self.frame.to_object(self.mesh.vertices[self.mesh.faces[self.order[triangles]]])
+
+    def position_of(self, mesh_triangle: int) -> int:
+        return int(np.argmax(self.order == mesh_triangle))
+
+
+def plain_model(mesh: Mesh) -> Model:
+    """In the file's order, from NumPy alone: it can be drawn while the kernels compile."""
+    frame = unit_frame(mesh)
+    return Model(
+        mesh,
+        frame,
+        _object_vertices(mesh.vertices, frame),
+        mesh.faces,
+        np.arange(len(mesh.faces), dtype=np.uint32),
+    )
+
+
+def tuned_model(mesh: Mesh) -> Model:
+    from cullscope.culling.preparation import build_clusters
+
+    frame = unit_frame(mesh)
+    clusters = build_clusters(mesh, frame)
+    vertices = _object_vertices(mesh.vertices, frame)
+    return Model(
+        mesh,
+        frame,
+        vertices,
+        clusters.faces[: len(mesh.faces)],
+        clusters.order,
+        clusters,
+        ClusterCull(clusters),
+    )
+
+
+def _object_vertices(vertices_file: Floats, frame: UnitFrame) -> Floats32:
+    # Only vertices that no triangle uses can lie outside the unit ball.
+    return np.clip(frame.to_object(vertices_file), -2, 2).astype(np.float32)

@@ -1,0 +1,131 @@
+"""An orbiting camera. World space holds the mesh in the unit ball; matrices act on column vectors."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from pyrr import matrix33, matrix44
+
+from cullscope.errors import CullscopeError
+from cullscope.geometry.mesh import Floats
+
+Vector = tuple[float, float, float]
+Rotation = tuple[Vector, Vector, Vector]
+"""A matrix by rows. Tuples, so that cameras and views can be compared."""
+
+IDENTITY: Rotation = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+UP: Vector = (0.0, 1.0, 0.0)
+DEFAULT_FOV = 40.0
+
+_HOME_DIRECTION: Vector = (0.38, 0.36, 1.0)
+_FRAMING_MARGIN = 1.14
+_DISTANCE_RANGE = (1e-3, 1e3)
+# With the eye among the triangles, the near plane is at this share of the way to the target.
+_NEAR_SHARE = 0.02
+
+
+@dataclass(frozen=True)
+class Camera:
+    target: Vector
+    axes: Rotation
+    """The directions right, up and towards the viewer. No fixed up vector, so it orbits over the poles."""
+    distance: float
+    fov: float = DEFAULT_FOV
+    """Vertical, in degrees."""
+    ortho: bool = False
+    """Orthographic, showing as much of the target's plane as perspective would."""
+
+    @property
+    def eye(self) -> Floats:
+        return np.add(self.target, np.multiply(self.axes[2], self.distance))
+
+    @property
+    def half_height(self) -> float:
+        """Half of what the picture spans in the target's plane."""
+        return self.distance * math.tan(math.radians(self.fov) / 2)
+
+    def view_from_world(self) -> Floats:
+        matrix = np.eye(4)
+        matrix[:3, :3] = self.axes
+        matrix[:3, 3] = -matrix[:3, :3] @ self.eye
+        return matrix
+
+    def clip_from_view(self, aspect: float, reach: float) -> Floats:
+        """The depth range covers everything within `reach` of the world's origin."""
+        depth = float(np.dot(self.axes[2], self.eye))
+        if self.ortho:
+            top, right = self.half_height, self.half_height * aspect
+            rows = matrix44.create_orthogonal_projection(-right, right, -top, top, depth - reach, depth + reach)
+        else:
+            near = max(depth - reach, _NEAR_SHARE * min(self.distance, 1.0))
+            rows = matrix44.create_perspective_projection(self.fov, aspect, near, max(depth + reach, 2 * near))
+        return np.asarray(rows, np.float64).T  # pyrr multiplies row vectors
+
+
+def as_vector(values: Floats) -> Vector:
+    x, y, z = map(float, values)
+    return x, y, z
+
+
+def as_rotation(matrix: Floats) -> Rotation:
+    return as_vector(matrix[0]), as_vector(matrix[1]), as_vector(matrix[2])
+
+
+def rotation_about(axis: Vector, radians: float) -> Floats:
+    """Counterclockwise when the axis points at the viewer."""
+    return np.asarray(matrix33.create_from_axis_rotation(np.array(axis, float), radians)).T
+
+
+def look_at(
+    eye: Floats | Vector,
+    target: Floats | Vector = (0.0, 0.0, 0.0),
+    up: Floats | Vector = UP,
+    fov: float = DEFAULT_FOV,
+    ortho: bool = False,
+) -> Camera:
+    back = np.subtract(eye, target, dtype=np.float64)
+    distance = math.hypot(*back)
+    if distance < 1e-12:
+        raise CullscopeError("the eye is at the target, so there is no direction to look in")
+    back /= distance
+    right = np.cross(np.divide(up, np.abs(up).max()), back)
+    if np.linalg.norm(right) < 1e-9:  # Looking along `up`, where pyrr's look_at gives NaN.
+        right = np.cross(back, (0, 0, 1) if abs(back[2]) < 0.9 else (0, -1, 0))
+    right /= np.linalg.norm(right)
+    axes = as_rotation(np.array([right, np.cross(back, right), back]))
+    return Camera(as_vector(np.asarray(target)), axes, distance, fov, ortho)
+
+
+def framing(
+    aspect: float = 1.0,
+    fov: float = DEFAULT_FOV,
+    ortho: bool = False,
+    direction: Floats | Vector = _HOME_DIRECTION,
+    up: Vector = UP,
+) -> Camera:
+    """Shows the whole unit ball, from `direction`."""
+    half_angle = math.atan(math.tan(math.radians(fov) / 2) * min(aspect, 1.0))
+    distance = _FRAMING_MARGIN / (math.tan(half_angle) if ortho else math.sin(half_angle))
+    return replace(look_at(direction, up=up, fov=fov, ortho=ortho), distance=distance)
+
+
+def orbited(camera: Camera, rightwards: float, upwards: float) -> Camera:
+    """Walks around the target by these angles in radians: about the world's vertical, and over the top."""
+    axes = np.array(camera.axes) @ rotation_about(camera.axes[0], -upwards).T
+    upright = 1.0 if axes[1, 1] >= 0 else -1.0  # Upside down, dragging right must still turn right.
+    return replace(camera, axes=as_rotation(axes @ rotation_about(UP, upright * rightwards).T))
+
+
+def zoomed(camera: Camera, factor: float) -> Camera:
+    return replace(camera, distance=float(np.clip(camera.distance / factor, *_DISTANCE_RANGE)))
+
+
+def panned(camera: Camera, rightwards: float, upwards: float) -> Camera:
+    """Slides by these shares of the picture's height."""
+    shift = 2 * camera.half_height * np.array([rightwards, upwards, 0.0]) @ np.array(camera.axes)
+    return replace(camera, target=as_vector(camera.target + shift))
+
+
+def with_fov(camera: Camera, fov: float) -> Camera:
+    """Dollies as it zooms, so that the target keeps its size and only the perspective changes."""
+    return replace(camera, fov=fov, distance=camera.half_height / math.tan(math.radians(fov) / 2))
