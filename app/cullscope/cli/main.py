@@ -5,6 +5,7 @@ import io
 import os
 import re
 import sys
+import threading
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
@@ -41,6 +42,16 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         hint = "" if message.endswith("?") else f" (see '{self.prog} --help')"
         raise CullscopeError(message + hint)
+
+
+def console() -> NoReturn:
+    """The `cullscope` program."""
+    status = main()
+    if any(thread.daemon for thread in threading.enumerate()):
+        # The window was closed while a thread was compiling. Unloading LLVM under it would crash.
+        sys.stdout.flush()
+        os._exit(status)
+    sys.exit(status)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -1,0 +1,81 @@
+"""Why one triangle is kept or culled: the numbers, and what each mode makes of them."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from cullscope.culling.model import Model
+from cullscope.culling.modes import MODES, Gpu, Mode
+from cullscope.geometry.mesh import Floats
+from cullscope.geometry.planes import cross_z, triangle_normals, unit_vectors
+from cullscope.geometry.view import View
+from cullscope.gpu.probe import Probe
+from cullscope.gpu.renderer import Renderer
+from cullscope.gpu.state import culled_side
+
+Verdict = Literal["kept", "culled", "front", "back", "no pixel", "n/a"]
+
+
+@dataclass(frozen=True, eq=False)
+class Inspection:
+    """In the file's coordinates and units."""
+
+    part: str
+    face: int
+    normal: Floats
+    """(v1 − v0) × (v2 − v0)."""
+    to_eye: Floats
+    """eye − v0, or the unit direction towards an orthographic viewer."""
+    dot: float
+    degrees: float | None
+    """Between the two. None for a triangle without area."""
+    height: float | None
+    """Of the eye above the triangle's plane. None if there is no plane, or the eye is a direction."""
+    screen_cross: float | None
+    """In square pixels. None if a corner is behind the eye."""
+
+
+def inspect_triangle(model: Model, triangle: int, view: View) -> Inspection:
+    """`triangle` is the mesh's number for it."""
+    mesh = model.mesh
+    corners = mesh.vertices[mesh.faces[triangle]]
+    normal = triangle_normals(corners[None])[0]
+    ortho, eye = view.camera.ortho, view.eye_object[:3]
+    to_eye = eye if ortho else model.frame.to_file(eye) - corners[0]
+    cosine = float(np.clip(unit_vectors(normal) @ unit_vectors(to_eye), -1, 1))
+    clip = view.to_clip(model.frame.to_object(corners))
+    a, b, c = view.to_pixels(clip)
+    return Inspection(
+        part=mesh.parts[mesh.part_index[triangle]].name,
+        face=int(mesh.source_face[triangle]),
+        normal=normal,
+        to_eye=to_eye,
+        dot=float(normal @ to_eye),
+        degrees=math.degrees(math.acos(cosine)) if normal.any() else None,
+        height=float(unit_vectors(normal) @ to_eye) if normal.any() and not ortho else None,
+        screen_cross=float(cross_z(b - a, c - a)) if (clip[:, 3] > 0).all() else None,
+    )
+
+
+def verdicts(renderer: Renderer, probe: Probe, triangle: int, view: View) -> dict[str, Verdict]:
+    """Runs every mode for real. The rasteriser can be asked only about a triangle that covers a pixel."""
+    position = renderer.model.position_of(triangle)
+    return {name: _verdict(renderer, probe, mode, position, view) for name, mode in MODES.items()}
+
+
+def _verdict(renderer: Renderer, probe: Probe, mode: Mode, position: int, view: View) -> Verdict:
+    soup, alone = renderer.soup, np.array([position])
+    if renderer.why_unavailable(mode):
+        return "n/a"
+    if mode.decider is Gpu.CULL_FACE:
+        if len(probe.survivors(soup, alone, view, cull=culled_side(view))):
+            return "kept"
+        return "culled" if len(probe.survivors(soup, alone, view)) else "no pixel"
+    if mode.decider is Gpu.FRONT_FACING:
+        if len(probe.survivors(soup, alone, view, discard="back")):
+            return "front"
+        return "back" if len(probe.survivors(soup, alone, view)) else "no pixel"
+    rows, face = renderer.read_indices(renderer.cull(mode, view)), renderer.model.faces[position]
+    return "kept" if (rows[rows[:, 0] == face[0]] == face).all(axis=1).any() else "culled"

@@ -1,0 +1,73 @@
+"""Finds an OpenGL context without a window, and says what to install if there is none."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import moderngl
+
+from cullscope.errors import OpenGLError
+
+REQUIRED_VERSION = 330
+
+_SOFTWARE_RENDERERS = ("llvmpipe", "softpipe", "swrast", "swiftshader", "software", "basic render")
+
+_Result = TypeVar("_Result")
+
+
+def no_opengl(cause: object) -> OpenGLError:
+    remedy = "install or update the graphics driver"
+    if sys.platform == "linux":
+        remedy = "on Debian or Ubuntu: sudo apt-get install libgl1 libegl1 libgl1-mesa-dri"
+    return OpenGLError(f"no usable OpenGL 3.3 ({' '.join(str(cause).split())}); {remedy}")
+
+
+def _backends() -> list[dict[str, Any]]:
+    if sys.platform != "linux":
+        return [{}]
+    # By their versioned names: the bare ones come only with -dev packages.
+    egl = {"backend": "egl", "libgl": "libGL.so.1", "libegl": "libEGL.so.1"}
+    glx = {"libgl": "libGL.so.1", "libx11": "libX11.so.6"}
+    # The display's driver first, since it is the one that a window would get.
+    return [glx, egl] if os.environ.get("DISPLAY") else [egl]
+
+
+@contextmanager
+def offscreen_context() -> Iterator[moderngl.Context]:
+    failures = []
+    for settings in _backends():
+        try:
+            context = moderngl.create_context(require=REQUIRED_VERSION, standalone=True, **settings)
+            break
+        except Exception as error:  # glcontext raises nothing more specific
+            failures.append(str(error))
+    else:
+        raise no_opengl("; ".join(dict.fromkeys(failures)))
+    try:
+        yield context
+    finally:
+        context.release()
+
+
+def window_context() -> moderngl.Context:
+    """Wraps the context that a window has just made current."""
+    names: dict[str, Any] = {"libgl": "libGL.so.1", "libx11": "libX11.so.6"} if sys.platform == "linux" else {}
+    return moderngl.create_context(require=REQUIRED_VERSION, **names)
+
+
+def sparing_callers_context(work: Callable[[], _Result]) -> _Result:
+    """A thread has one current context, so work that makes its own gets a thread of its own."""
+    store = moderngl._store  # type: ignore[attr-defined]
+    callers_default = store.default_context  # What `moderngl.get_context()` returns.
+    try:
+        with ThreadPoolExecutor(1) as thread:
+            return thread.submit(work).result()
+    finally:
+        store.default_context = callers_default
+
+
+def is_software(renderer: str) -> bool:
+    return any(name in renderer.lower() for name in _SOFTWARE_RENDERERS)

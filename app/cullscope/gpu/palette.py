@@ -1,0 +1,30 @@
+"""The colours. Front and back are Okabe and Ito's sky blue and orange, which colour-blind people tell apart."""
+
+Colour = tuple[float, float, float, float]
+
+
+def _hex(code: str, alpha: float = 1.0) -> Colour:
+    red, green, blue = bytes.fromhex(code)
+    return red / 255, green / 255, blue / 255, alpha
+
+
+def faded(colour: Colour, alpha: float) -> Colour:
+    return (*colour[:3], alpha)
+
+
+def as_bytes(colour: Colour) -> tuple[int, ...]:
+    return tuple(round(255 * channel) for channel in colour[:3])
+
+
+BACKGROUND = _hex("12161d")
+FRONT = _hex("56b4e9")
+BACK = _hex("f5a623")
+GHOST = faded(BACK, 0.22)
+NEUTRAL = _hex("7d8899")
+WIRE = _hex("0b1420", 0.55)
+PICKED = _hex("1b2a4a", 0.72)
+ALERT = _hex("ff4f9a")
+HIGHLIGHT = _hex("f7ec5a")
+GOOD = _hex("3ddc97")
+INK = _hex("e8edf4")
+MUTED = _hex("93a0b4")

@@ -1,0 +1,143 @@
+"""Culls and draws one model in any mode. The window and every offscreen command go through here."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from time import perf_counter
+
+import moderngl
+import numpy as np
+
+from cullscope.culling.model import Model
+from cullscope.culling.modes import Gpu, Mode
+from cullscope.errors import CullscopeError
+from cullscope.geometry.mesh import Indices
+from cullscope.geometry.section import Plane
+from cullscope.geometry.view import View
+from cullscope.gpu import palette
+from cullscope.gpu.compute import ComputeCull, why_no_compute
+from cullscope.gpu.device import Device
+from cullscope.gpu.palette import Colour
+from cullscope.gpu.resources import Owner, set_uniforms
+from cullscope.gpu.soup import Soup
+from cullscope.gpu.state import begin_pass, culled_side, depth_writes
+
+_TRIANGLE_BYTES = 12
+
+
+@dataclass(frozen=True)
+class Culled:
+    """What a cull left to draw. It stands until the renderer's next cull."""
+
+    mode: Mode
+    uploaded: int = 0
+    """Triangles sent to the GPU for this frame."""
+    cull_seconds: float = 0.0
+    upload_seconds: float = 0.0
+
+    @property
+    def upload_bytes(self) -> int:
+        return self.uploaded * _TRIANGLE_BYTES
+
+
+@dataclass(frozen=True)
+class Style:
+    depth: bool = True
+    section: Plane | None = None
+    colour: Colour | None = None
+    """In place of the front or back colour. With an alpha below 1 it is blended, and hides nothing."""
+    by_side: bool = False
+    """Colour each triangle by the side that the camera sees, as `backfaces` does."""
+    wireframe: bool = False
+
+
+_PLAIN = Style()
+
+
+class Renderer(Owner):
+    def __init__(self, device: Device, model: Model) -> None:
+        super().__init__(device.context)
+        self.device, self.model = device, model
+        self._vertices = self.buffer(model.vertices)
+        self._all = self.buffer(model.faces)
+        self._kept = self.empty_buffer(model.faces.nbytes)
+        self._arrays: dict[tuple[int, int], moderngl.VertexArray] = {}
+
+    @cached_property
+    def soup(self) -> Soup:
+        return self.own(Soup(self.device, self.model))
+
+    @cached_property
+    def _compute(self) -> ComputeCull:
+        return self.own(ComputeCull(self.device.compute_shaders, self.model.clusters, self._kept))
+
+    def why_unavailable(self, mode: Mode) -> str | None:
+        return why_no_compute(self.context, len(self.model.faces)) if mode.decider is Gpu.COMPUTE else None
+
+    def require(self, mode: Mode) -> None:
+        if reason := self.why_unavailable(mode):
+            raise CullscopeError(f"the mode '{mode.name}' is unavailable: {reason}")
+
+    def cull(self, mode: Mode, view: View, *, timed: bool = False) -> Culled:
+        """`timed` waits for the GPU after each step, so that the times are those of the work itself."""
+        if not callable(mode.decider) and mode.decider is not Gpu.COMPUTE:
+            return Culled(mode)
+        start = perf_counter()
+        if not callable(mode.decider):
+            self.require(mode)
+            self._compute.run(view)
+            return Culled(mode, cull_seconds=self._now(timed) - start)
+        kept = mode.decider(self.model, view)
+        indices = self.model.faces[kept] if kept.dtype == bool else kept
+        culled = perf_counter()
+        if len(indices):
+            self._kept.write(indices)
+        return Culled(mode, len(indices), culled - start, self._now(timed) - culled)
+
+    def draw(self, culled: Culled, view: View, style: Style = _PLAIN) -> None:
+        """Into the current target. `view` need not be the one that was culled for."""
+        by_side = style.colour is None and (style.by_side or culled.mode.decider is Gpu.FRONT_FACING)
+        colour = style.colour or (palette.BACK if view.cull_front else palette.FRONT)
+        program = self.device.backfaces if by_side else self.device.surface
+        set_uniforms(program, colour=colour, front_colour=palette.FRONT, back_colour=palette.BACK)
+        # Pushed back a little, so that lines drawn on the surface win the depth test.
+        self.context.polygon_offset = (1.0, 1.0) if style.wireframe else (0.0, 0.0)
+        self._submit(program, culled, view, style, blend=colour[3] < 1)
+        self.context.polygon_offset = (0.0, 0.0)
+        if style.wireframe:
+            set_uniforms(self.device.wires, colour=palette.WIRE)
+            self.context.wireframe = True
+            self._submit(self.device.wires, culled, view, style, blend=True)
+            self.context.wireframe = False
+
+    def read_indices(self, culled: Culled) -> Indices:
+        """(k, 3): what `draw` would send to the rasteriser, read back from the very buffer that it uses."""
+        count = 3 * culled.uploaded
+        if culled.mode.decider is Gpu.COMPUTE:
+            count = self._compute.read_index_count()
+        elif not callable(culled.mode.decider):
+            return self.model.faces
+        return np.frombuffer(self._kept.read(4 * count) if count else b"", np.uint32).reshape(-1, 3)
+
+    def _submit(self, program: moderngl.Program, culled: Culled, view: View, style: Style, *, blend: bool) -> None:
+        decider = culled.mode.decider
+        cull = culled_side(view) if decider is Gpu.CULL_FACE else None
+        begin_pass(program, view, cull=cull, depth=style.depth, blend=blend, section=style.section)
+        with depth_writes(self.context, not blend):
+            if decider is Gpu.COMPUTE:
+                self._array(program, self._kept).render_indirect(self._compute.command, count=1)
+            elif not callable(decider):
+                self._array(program, self._all).render()
+            elif culled.uploaded:
+                self._array(program, self._kept).render(vertices=3 * culled.uploaded)
+
+    def _array(self, program: moderngl.Program, indices: moderngl.Buffer) -> moderngl.VertexArray:
+        key = program.glo, indices.glo
+        if key not in self._arrays:
+            layout = [(self._vertices, "3f", "position")]
+            self._arrays[key] = self.own(self.context.vertex_array(program, layout, indices))
+        return self._arrays[key]
+
+    def _now(self, wait: bool) -> float:
+        if wait:
+            self.device.finish()
+        return perf_counter()

@@ -1,0 +1,13 @@
+#version 330 core
+#include "lighting.glsl"
+
+uniform vec4 colour;
+uniform float patchiness;  // How much the brightness varies from one cluster to the next.
+flat in uint triangle;
+out vec4 pixel;
+
+void main() {
+    float shade = 1.0 - patchiness * float(((triangle / 64u) * 2654435769u) >> 24) / 255.0;
+    // Half unlit, so that a mark stands out on the dark side too.
+    pixel = vec4(mix(colour.rgb, lit(colour.rgb), 0.6) * shade, colour.a);
+}

@@ -1,0 +1,14 @@
+#version 330 core
+
+uniform vec2 size_points;
+in vec2 position;
+in vec2 uv;
+in vec4 colour;
+out vec2 atlas_uv;
+out vec4 tint;
+
+void main() {
+    atlas_uv = uv;
+    tint = colour;
+    gl_Position = vec4((position / size_points * 2.0 - 1.0) * vec2(1.0, -1.0), 0.0, 1.0);
+}
