@@ -1,0 +1,46 @@
+"""`cullscope render`."""
+
+from argparse import ArgumentParser, Namespace
+
+from cullscope.analysis.pictures import png
+from cullscope.atomic import write_atomically
+from cullscope.cli import values
+from cullscope.cli.output import FINE, print_line, progress_bar
+from cullscope.cli.scene_flags import add_scene_flags, scene_from
+from cullscope.culling.model import tuned_model
+from cullscope.errors import CullscopeError
+from cullscope.formats import load
+from cullscope.gpu.device import offscreen_device
+from cullscope.viewer.captions import difference_legend
+from cullscope.viewer.painter import Painter
+from cullscope.viewer.scene import Subject, examined
+from cullscope.viewer.stage import whole_stage
+
+EXAMPLE = """\
+cullscope render knot -o knot.png
+cullscope render torus --mode backfaces --section z -o cut.png
+cullscope render sphere --mode cpu --freeze 0,0,3 --eye -7,3,3 --target 0,0,1 -o half.png"""
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("mesh", metavar="MESH", help="a file or a bundled mesh")
+    parser.add_argument("-o", "--output", type=values.png_path, required=True, metavar="X.png", help="the picture")
+    add_scene_flags(parser)
+
+
+def run(arguments: Namespace) -> int:
+    with progress_bar(arguments.mesh) as progress:
+        subject = Subject(arguments.mesh, tuned_model(load(arguments.mesh, progress=progress)))
+    scene = scene_from(arguments, subject)
+    if reason := scene.why_not_frozen():
+        raise CullscopeError(f"--freeze: {reason}; try --mode cpu")
+    if scene.findings or scene.repaired:
+        subject = examined(subject)
+    with offscreen_device() as device:
+        painter = device.own(Painter(device))
+        painted = painter.paint(scene, subject, whole_stage(arguments.size))[0]
+        pixels = painter.target_for(arguments.size).pixels()
+    write_atomically({arguments.output: png(pixels)})
+    if painted.difference:
+        print_line("; ".join(text for text, _ in difference_legend(scene, painted.difference)))
+    return FINE

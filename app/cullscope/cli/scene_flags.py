@@ -1,0 +1,144 @@
+"""The flags that `view` and `render` share, and the scene that they describe."""
+
+import math
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+
+import numpy as np
+
+from cullscope.cli import values
+from cullscope.culling.modes import MODES
+from cullscope.errors import CullscopeError
+from cullscope.geometry.camera import (
+    DEFAULT_FOV,
+    UP,
+    Camera,
+    Vector,
+    as_rotation,
+    as_vector,
+    framing,
+    look_at,
+    rotation_about,
+)
+from cullscope.geometry.measures import UnitFrame
+from cullscope.geometry.mesh import Floats
+from cullscope.geometry.section import Plane
+from cullscope.viewer.scene import FrozenEye, Scene, Subject
+
+_AXES = {"x": [1.0, 0.0, 0.0], "y": [0.0, 1.0, 0.0], "z": [0.0, 0.0, 1.0]}
+# Farther than this many radii, float32 depth cannot tell the front of the mesh from its back.
+_FARTHEST_EYE = 1e6
+
+
+def add_scene_flags(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("camera (in the file's coordinates)").add_argument
+    add("--eye", type=values.point, metavar="X,Y,Z", help="default: wherever frames the mesh")
+    add("--target", type=values.point, metavar="X,Y,Z", help="default: the mesh's centre")
+    add("--up", type=values.direction, default=UP, metavar="X,Y,Z", help="default: 0,1,0")
+    add(
+        "--fov",
+        type=values.field_of_view,
+        default=DEFAULT_FOV,
+        metavar="DEG",
+        help="vertical; default: %(default)g",
+    )
+    add("--ortho", action="store_true", help="orthographic projection")
+    add("--size", type=values.size, default=(1280, 720), metavar="WxH", help="default: 1280x720")
+    add("--turn", type=_angles, default=(0, 0), metavar="YAW,PITCH", help="turn the object, in degrees")
+
+    add = parser.add_argument_group("culling").add_argument
+    add("--mode", type=values.mode, default=MODES["gl"], metavar="M", help=f"{', '.join(MODES)}; default: gl")
+    add("--front-face", choices=("ccw", "cw"), default="ccw", help="default: ccw")
+    add("--cull", choices=("back", "front"), default="back", help="default: back")
+    add("--no-depth", action="store_true", help="turn the depth test off")
+    add("--mirror", action="store_true", help="negate the object's x axis")
+    add("--no-compensate", action="store_true", help="leave the front-face rule alone when mirrored")
+    add("--freeze", type=values.point, metavar="X,Y,Z", help="cull for an eye there, not for the camera")
+
+    looks = parser.add_argument_group("ways to look")
+    add = looks.add_mutually_exclusive_group().add_argument
+    add("--compare", type=values.mode, metavar="M", help="this mode beside --mode")
+    add("--difference", type=values.mode, metavar="M", help="light up where this mode and --mode disagree")
+    add = looks.add_argument
+    add("--ghost", action="store_true", help="draw the culled triangles faintly")
+    add("--wireframe", action="store_true", help="draw the edges")
+    add("--normals", action="store_true", help="draw the triangles' normals")
+    add("--clusters", action="store_true", help="colour the clusters: kept whole, dropped whole, tested")
+    add(
+        "--section",
+        type=_section,
+        metavar="PLANE",
+        help="x, y or z through the centre, or A,B,C,D: cut away Ax+By+Cz > D",
+    )
+    add("--pick", type=values.whole_number(0, 2**32), metavar="N", help="mark triangle N, counted from 0")
+    add("--findings", action="store_true", help="highlight what `check` finds")
+    add("--repaired", action="store_true", help="show the mesh as `fix` would leave it")
+
+
+def scene_from(flags: Namespace, subject: Subject) -> Scene:
+    frame, count = subject.model.frame, len(subject.model.faces)
+    if flags.pick is not None and flags.pick >= count:
+        raise CullscopeError(f"{subject.source}: --pick {flags.pick}: its triangles are numbered 0 to {count - 1}")
+    yaw, pitch = map(math.radians, flags.turn)
+    turn = as_rotation(rotation_about((1, 0, 0), pitch) @ rotation_about(UP, yaw))
+    frozen = None
+    if flags.freeze is not None:
+        frozen = FrozenEye(_camera(flags, frame, "--freeze", flags.freeze, None), turn, flags.size)
+    return Scene(
+        camera=_camera(flags, frame, "--eye", flags.eye, flags.target),
+        mode=flags.mode,
+        turn=turn,
+        clockwise=flags.front_face == "cw",
+        cull_front=flags.cull == "front",
+        mirrored=flags.mirror,
+        compensated=not flags.no_compensate,
+        depth=not flags.no_depth,
+        wireframe=flags.wireframe,
+        normals=flags.normals,
+        clusters=flags.clusters,
+        ghost=flags.ghost,
+        frozen=frozen,
+        comparison="side by side" if flags.compare else "difference" if flags.difference else None,
+        rival=flags.compare or flags.difference or MODES["gl"],
+        section=flags.section and _plane(flags.section, frame),
+        picked=flags.pick,
+        findings=flags.findings,
+        repaired=flags.repaired,
+    )
+
+
+def _camera(flags: Namespace, frame: UnitFrame, flag: str, eye: Vector | None, target: Vector | None) -> Camera:
+    aim = np.zeros(3) if target is None else _in_object_space(frame, "--target", target)
+    if eye is None:
+        place = framing(flags.size[0] / flags.size[1], flags.fov, flags.ortho, up=flags.up).eye + aim
+    else:
+        place = _in_object_space(frame, flag, eye)
+    try:
+        return look_at(place, aim, flags.up, flags.fov, flags.ortho)
+    except CullscopeError as error:
+        other = "the mesh's centre, the default target" if target is None else "--target"
+        raise CullscopeError(f"{flag} is the same point as {other}, so there is no direction to look in") from error
+
+
+def _in_object_space(frame: UnitFrame, flag: str, point: Vector) -> Floats:
+    if math.dist(point, frame.centre) > _FARTHEST_EYE * frame.radius:
+        centre = ",".join(f"{value:.9g}" for value in frame.centre)
+        raise CullscopeError(f"{flag} is too far from the mesh, which lies within {frame.radius:.3g} of {centre}")
+    return frame.to_object(np.array(point))
+
+
+def _angles(text: str) -> list[float]:
+    return values.numbers(text, "YAW,PITCH")
+
+
+def _section(text: str) -> list[float]:
+    coefficients = _AXES.get(text.lower()) or values.numbers(text, "A,B,C,D")
+    if not math.hypot(*coefficients[:3]):
+        raise ArgumentTypeError("the plane's normal cannot be 0,0,0")
+    return coefficients
+
+
+def _plane(coefficients: list[float], frame: UnitFrame) -> Plane:
+    normal, *offset = np.array(coefficients[:3]), *coefficients[3:]
+    length = math.hypot(*normal)
+    height = (offset[0] - normal @ frame.centre) / length / frame.radius if offset else 0.0
+    return Plane(as_vector(normal / length), float(np.clip(height, -1.01, 1.01)))

@@ -1,0 +1,48 @@
+"""What the colours of a picture mean, in words."""
+
+from cullscope.analysis.agreement import Difference
+from cullscope.culling.clusters import DROPPED, KEPT, TESTED
+from cullscope.culling.modes import Gpu
+from cullscope.gpu import palette
+from cullscope.gpu.palette import Colour
+from cullscope.text import counted
+from cullscope.viewer.painter import CLUSTER_COLOURS, DIFFERENCE_COLOURS, Painted
+from cullscope.viewer.scene import Scene
+
+Legend = list[tuple[str, Colour]]
+
+_CLUSTER_WORDS = {KEPT: "kept whole", TESTED: "tested one by one", DROPPED: "dropped whole"}
+
+
+def difference_legend(scene: Scene, found: Difference) -> Legend:
+    sides = zip((found.only_first, found.only_second), scene.shown_modes, DIFFERENCE_COLOURS, strict=True)
+    legend = [(f"{len(triangles):,} kept only by {mode.name}", colour) for triangles, mode, colour in sides]
+    return [*legend, (f"{len(found.edge_on):,} edge-on", palette.NEUTRAL)] if len(found.edge_on) else legend
+
+
+def legend(scene: Scene, painted: Painted) -> Legend:
+    if painted.difference:
+        return difference_legend(scene, painted.difference)
+    if counts := painted.cluster_counts:
+        return [(f"{counts[key]:,} {words}", CLUSTER_COLOURS[key]) for key, words in _CLUSTER_WORDS.items()]
+    sides = [("front", palette.FRONT), ("back", palette.BACK)]
+    if scene.mode.decider is Gpu.FRONT_FACING:
+        return sides
+    if scene.mode.decider is not Gpu.DRAW_ALL:
+        if scene.frozen and not scene.why_not_frozen():
+            return [*sides, ("culled from the frozen eye", palette.GHOST)]
+        if scene.ghost or scene.section:
+            return [("kept", palette.BACK if scene.cull_front else palette.FRONT), ("culled", palette.GHOST)]
+    return []
+
+
+def verdict_words(scene: Scene, found: Difference) -> tuple[str, str]:
+    """A headline and its detail."""
+    reference = "float64 arithmetic" if scene.mode.decider is Gpu.CULL_FACE else "the GPU"
+    if found.agree:
+        slivers = f"; {counted(len(found.edge_on), 'sliver')} edge-on" if len(found.edge_on) else ""
+        return f"Agrees with {reference}", f"No triangle differs{slivers or ' in this view'}"
+    return (
+        f"Disagrees with {reference}",
+        f"{len(found.only_first):,} wrongly kept, {len(found.only_second):,} wrongly culled",
+    )

@@ -1,0 +1,231 @@
+"""The one table of what a person can do. The keyboard, the panel and the help overlay all read it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from cullscope.culling.modes import MODES, Mode
+from cullscope.geometry.camera import with_fov
+from cullscope.geometry.section import Plane
+from cullscope.viewer.scene import Comparison
+from cullscope.viewer.state import ViewerState
+
+_TURN_STEP = math.radians(6)
+
+
+@dataclass(frozen=True)
+class Action:
+    """A button; with `is_on`, a switch."""
+
+    key: str
+    label: str
+    run: Callable[[ViewerState], None]
+    is_on: Callable[[ViewerState], bool] | None = None
+    shown: Callable[[ViewerState], str] | None = None
+    """A value to show on the button."""
+
+    @property
+    def bindings(self) -> dict[str, Callable[[ViewerState], None]]:
+        return {self.key: self.run}
+
+
+@dataclass(frozen=True)
+class Slider:
+    keys: tuple[str, str]
+    label: str
+    value: Callable[[ViewerState], float]
+    set_value: Callable[[ViewerState, float], None]
+    low: float
+    high: float
+    step: float
+    format: str
+
+    @property
+    def bindings(self) -> dict[str, Callable[[ViewerState], None]]:
+        return {key: partial(self._nudge, by=sign * self.step) for key, sign in zip(self.keys, (-1, 1), strict=True)}
+
+    def _nudge(self, state: ViewerState, by: float) -> None:
+        self.set_value(state, min(max(self.value(state) + by, self.low), self.high))
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two buttons that go opposite ways."""
+
+    keys: tuple[str, str]
+    label: str
+    move: Callable[[ViewerState, int], None]
+
+    @property
+    def bindings(self) -> dict[str, Callable[[ViewerState], None]]:
+        return {
+            self.keys[0]: lambda state: self.move(state, -1),
+            self.keys[1]: lambda state: self.move(state, 1),
+        }
+
+
+Control = Action | Slider | Pair
+
+
+def _scene_switch(key: str, label: str, field: str) -> Action:
+    def is_on(state: ViewerState) -> bool:
+        return bool(getattr(state.scene, field))
+
+    return Action(key, label, lambda state: state.change(**{field: not is_on(state)}), is_on)
+
+
+def _switch(key: str, label: str, field: str, owner: Callable[[ViewerState], Any] = lambda state: state) -> Action:
+    def is_on(state: ViewerState) -> bool:
+        return bool(getattr(owner(state), field))
+
+    return Action(key, label, lambda state: setattr(owner(state), field, not is_on(state)), is_on)
+
+
+def _mode(mode: Mode) -> Action:
+    return Action(mode.key, mode.name, lambda state: state.change(mode=mode), lambda state: state.scene.mode is mode)
+
+
+def _comparison(key: str, label: str, comparison: Comparison) -> Action:
+    def is_on(state: ViewerState) -> bool:
+        return state.scene.comparison == comparison
+
+    def toggle(state: ViewerState) -> None:
+        state.change(comparison=None if is_on(state) else comparison)
+        if state.scene.rival is state.scene.mode:
+            _next_rival(state)
+
+    return Action(key, label, toggle, is_on)
+
+
+def _next_rival(state: ViewerState) -> None:
+    modes = list(MODES.values())
+    state.change(rival=modes[(modes.index(state.scene.rival) + 1) % len(modes)])
+
+
+def _toggle_ortho(state: ViewerState) -> None:
+    state.change(camera=replace(state.scene.camera, ortho=not state.scene.camera.ortho))
+
+
+def _move_section(state: ViewerState, offset: float) -> None:
+    if not state.scene.section:
+        state.toggle_section()
+    if state.scene.section:
+        state.change(section=Plane(state.scene.section.normal, offset))
+
+
+def _step_tour(state: ViewerState, by: int) -> None:
+    if state.tour_step is not None:
+        state.go_to_step(state.tour_step + by)
+
+
+def _request(field: str) -> Callable[[ViewerState], None]:
+    return lambda state: setattr(state, field, True)
+
+
+MODE_CONTROLS = tuple(_mode(mode) for mode in MODES.values())
+MESH_STEP = Pair(("[", "]"), "Change mesh", lambda state, by: state.library.step(by))
+TOUR_STEP = Pair(("Backspace", "Enter"), "Tour step", _step_tour)
+TOUR = Action(
+    "T", "Tour", lambda s: s.go_to_step(0 if s.tour_step is None else None), lambda s: s.tour_step is not None
+)
+LAB = _switch("L", "Lab", "lab_open")
+HELP = _switch("H", "Keys", "help_open")
+
+LAB_GROUPS: dict[str, tuple[Control, ...]] = {
+    "Look": (
+        Action("F", "Freeze the culling eye", ViewerState.toggle_frozen, lambda s: s.scene.frozen is not None),
+        Action("I", "Inspect a triangle", ViewerState.toggle_inspection, lambda s: s.scene.picked is not None),
+        _scene_switch("G", "Ghost what is culled", "ghost"),
+        _scene_switch("W", "Wireframe", "wireframe"),
+        _scene_switch("N", "Normals", "normals"),
+        _scene_switch("A", "Clusters", "clusters"),
+    ),
+    "Compare": (
+        _comparison("C", "Side by side", "side by side"),
+        _comparison("D", "Difference", "difference"),
+        Action("V", "Against", _next_rival, shown=lambda s: s.scene.rival.name),
+    ),
+    "Section": (
+        Action("X", "Cut open", ViewerState.toggle_section, lambda s: s.scene.section is not None),
+        Action("/", "Turn the plane", ViewerState.turn_section),
+        Slider(
+            (",", "."),
+            "Move the plane",
+            lambda s: s.scene.section.offset if s.scene.section else 0.0,
+            _move_section,
+            -1,
+            1,
+            0.04,
+            "%+.2f",
+        ),
+    ),
+    "Pipeline": (
+        _scene_switch("Z", "Depth test", "depth"),
+        Action("P", "Orthographic", _toggle_ortho, lambda s: s.scene.camera.ortho),
+        Slider(
+            ("-", "="),
+            "Field of view",
+            lambda s: s.scene.camera.fov,
+            lambda s, fov: s.change(camera=with_fov(s.scene.camera, fov)),
+            5,
+            120,
+            5,
+            "%.0f°",
+        ),
+        _scene_switch("K", "Clockwise is front", "clockwise"),
+        _scene_switch("B", "Cull front, not back", "cull_front"),
+        _scene_switch("M", "Mirror the object", "mirrored"),
+        _scene_switch("U", "Compensate the mirror", "compensated"),
+    ),
+    "Winding": (
+        _scene_switch("E", "Highlight errors", "findings"),
+        _scene_switch("Y", "Preview the repair", "repaired"),
+    ),
+    "Move": (
+        Pair(
+            ("Left", "Right"),
+            "Turn the object",
+            lambda s, by: s.turn(s.scene.camera.axes[1], by * _TURN_STEP),
+        ),
+        Pair(("Up", "Down"), "Tip the object", lambda s, by: s.turn(s.scene.camera.axes[0], by * _TURN_STEP)),
+        _switch("Space", "Spin", "spinning"),
+        Action("R", "Reset", ViewerState.reset),
+    ),
+    "Window": (
+        Action("O", "Open a file", _request("path_prompt_open")),
+        _switch("F5", "Reload on change", "watching", lambda state: state.library),
+        Action("S", "Save a screenshot", _request("wants_screenshot")),
+        _switch("J", "Frame-time plot", "plot_shown"),
+        _switch("Tab", "Overlays", "overlays"),
+        Action("Esc", "Quit", _request("quitting")),
+    ),
+}
+
+GROUPS: dict[str, tuple[Control, ...]] = {
+    "Modes": MODE_CONTROLS,
+    **LAB_GROUPS,
+    "Find your way": (MESH_STEP, LAB, HELP, TOUR, TOUR_STEP),
+}
+
+GESTURES = {
+    "Drag": "Orbit",
+    "Right-drag": "Pan",
+    "Wheel": "Zoom",
+    "Click": "Inspect a triangle",
+    "Drop": "Open a file",
+}
+
+KEYS = {key: run for group in GROUPS.values() for control in group for key, run in control.bindings.items()}
+
+REPEATING = {"Left", "Right", "Up", "Down", ",", ".", "-", "="}
+"""The keys that go on acting while they are held."""
+
+_ALIASES = {"+": "=", "?": "H", "F1": "H"}
+
+
+def press(state: ViewerState, key: str) -> None:
+    key = key.upper() if len(key) == 1 else key
+    if run := KEYS.get(_ALIASES.get(key, key)):
+        run(state)

@@ -1,0 +1,126 @@
+"""The list of meshes, the one on show, and the work in the background that brings it there."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from cullscope.culling.model import plain_model, tuned_model
+from cullscope.errors import CullscopeError
+from cullscope.formats import load, locate
+from cullscope.progress import Progress, ignore_progress
+from cullscope.viewer.jobs import Job
+from cullscope.viewer.scene import Subject, examined
+
+_WATCH_SECONDS = 0.4
+
+_Stamp = tuple[int, int] | None
+
+
+def read_subject(source: str, progress: Progress = ignore_progress) -> Subject:
+    return Subject(source, plain_model(load(source, progress=progress)))
+
+
+class Library:
+    """A mesh is shown as soon as it is read, and swapped for its tuned form when that is ready."""
+
+    def __init__(self, sources: Sequence[str], on_arrival: Callable[[Subject, bool], None]) -> None:
+        """`on_arrival(subject, reloaded)` is called from `update`."""
+        self.sources = list(sources)
+        self.index = 0
+        self.subject: Subject | None = None
+        self.watching = True
+        self.error: str | None = None
+        self._on_arrival = on_arrival
+        self._reading: Job[Subject] | None = None
+        self._refining: Job[Subject] | None = None
+        self._reloading = self._refining_failed = False
+        self._watched: str | None = None
+        self._read_stamp: _Stamp = None
+        self._seen_stamp: _Stamp = None
+        self._next_look = 0.0
+
+    @property
+    def job(self) -> Job[Subject] | None:
+        return self._reading or self._refining
+
+    def open(self, source: str, *, reloading: bool = False) -> None:
+        self._abandon_reading()
+        if source in self.sources:
+            self.index = self.sources.index(source)
+        self._reloading = reloading
+        self._watch(source)
+        self._reading = Job(f"Reading {Path(source).name}", lambda progress: read_subject(source, progress))
+
+    def add(self, sources: Sequence[str]) -> None:
+        """Opens the first."""
+        self.sources += [source for source in dict.fromkeys(sources) if source not in self.sources]
+        if sources:
+            self.open(sources[0])
+
+    def step(self, by: int) -> None:
+        self.open(self.sources[(self.index + by) % len(self.sources)])
+
+    def reload(self) -> None:
+        if self._watched is not None:
+            self.open(self._watched, reloading=self.subject is not None and self.subject.source == self._watched)
+
+    def show(self, subject: Subject, *, on_disk: bool = True) -> None:
+        """One that is already in memory."""
+        self._abandon_reading()
+        self._watch(subject.source if on_disk else None)
+        self._take(subject)
+
+    def update(self, now: float, *, wants_report: bool) -> None:
+        try:
+            if (job := self._reading) and job.done:
+                self._reading = None
+                self._take(subject := job.result())
+                self._on_arrival(subject, self._reloading)
+            if (job := self._refining) and job.done:
+                self._refining, self._refining_failed = None, True
+                self.subject, self._refining_failed = job.result(), False
+        except CullscopeError as error:
+            self.error = str(error)
+        except MemoryError:
+            self.error = f"{self._watched}: out of memory"
+        if (subject_shown := self.subject) and not self._refining and not self._refining_failed:
+            self._refining = _next_refinement(subject_shown, wants_report)
+        if self.watching and now >= self._next_look and not self._reading:
+            self._next_look = now + _WATCH_SECONDS
+            self._reload_if_changed()
+
+    def _take(self, subject: Subject) -> None:
+        if self._refining:
+            self._refining.abandon()
+        self.subject, self.error, self._refining, self._refining_failed = subject, None, None, False
+
+    def _abandon_reading(self) -> None:
+        if self._reading:
+            self._reading.abandon()
+        self._reading = None
+
+    def _watch(self, source: str | None) -> None:
+        self._watched = source
+        self._read_stamp = self._seen_stamp = _stamp(source)
+
+    def _reload_if_changed(self) -> None:
+        """Only once it has stood still for a moment: an exporter may be half way through it."""
+        before, self._seen_stamp = self._seen_stamp, _stamp(self._watched)
+        if self._seen_stamp == before and before not in (None, self._read_stamp):
+            self.reload()
+
+
+def _next_refinement(subject: Subject, wants_report: bool) -> Job[Subject] | None:
+    if subject.model.tuned_cull is None:
+        return Job("Preparing the tuned cull", lambda _: replace(subject, model=tuned_model(subject.model.mesh)))
+    if wants_report and subject.report is None:
+        return Job("Checking the winding", lambda progress: examined(subject, progress))
+    return None
+
+
+def _stamp(source: str | None) -> _Stamp:
+    try:
+        status = None if source is None else locate(source).stat()
+    except (CullscopeError, OSError):
+        return None
+    return status and (status.st_mtime_ns, status.st_size)

@@ -1,0 +1,131 @@
+"""The guided tour. tests/viewer/test_tour.py renders every step and checks what its text claims."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cullscope.culling.model import plain_model
+from cullscope.culling.modes import MODES
+from cullscope.formats import load
+from cullscope.geometry.camera import IDENTITY, UP, as_rotation, framing, look_at, rotation_about
+from cullscope.geometry.measures import unit_frame
+from cullscope.geometry.mesh import Mesh
+from cullscope.resources import bundled_path
+from cullscope.viewer.scene import FrozenEye, Scene, Subject
+
+
+@dataclass(frozen=True)
+class Step:
+    title: str
+    text: str
+    mesh: str | Callable[[], Mesh]
+    scene: Scene
+
+    def set_up(self) -> tuple[Subject, Scene]:
+        name, mesh = (self.mesh, _bundled(self.mesh)) if isinstance(self.mesh, str) else (self.title, self.mesh())
+        return Subject(name, plain_model(mesh)), self.scene
+
+
+def _bundled(name: str) -> Mesh:
+    return load(bundled_path(name))
+
+
+def _three_exceptions() -> Mesh:
+    """Side by side, each turned to show its fault. The flat one is the last triangle."""
+    vertices, faces, count = [], [], 0
+    for name, x, yaw, size in (
+        ("steps", -2.1, -1.05, 1.0),
+        ("overlap", 0, 1.0, 1.0),
+        ("triangle", 2.0, 2.7, 0.9),
+    ):
+        mesh = _bundled(name)
+        vertices.append(size * unit_frame(mesh).to_object(mesh.vertices) @ rotation_about(UP, yaw).T + (x, 0, 0))
+        faces.append(mesh.faces + count)
+        count += len(mesh.vertices)
+    return Mesh(np.concatenate(vertices), np.concatenate(faces))
+
+
+_CPU = Scene(framing(), MODES["cpu"])
+_FROZEN = FrozenEye(look_at((0, 0, 3.2)), IDENTITY, (720, 720))
+_FROM_ASIDE = look_at((-5.2, 1.7, -0.4), (0, 0, 1.15))
+_LAST_OF_EXCEPTIONS = 36 + 332
+
+STEPS = (
+    Step(
+        "Half the faces look away",
+        "The eye on the right sees only the blue half of this sphere. The orange half faces away from it and "
+        "is hidden behind the blue, so drawing it is wasted work. Back-face culling finds those triangles and "
+        "skips them.",
+        "sphere",
+        replace(_CPU, camera=_FROM_ASIDE, frozen=_FROZEN),
+    ),
+    Step(
+        "Winding gives the normal",
+        "A triangle's front is the side from which v0, v1, v2 run counterclockwise. The cross product "
+        "(v1 − v0) × (v2 − v0) points out of that side: the yellow normal. Drag round to the back, and the "
+        "triangle is gone.",
+        "triangle",
+        replace(_CPU, camera=framing(direction=(0.75, 0.3, 1)), picked=0),
+    ),
+    Step(
+        "The sign of the dot product",
+        "The green vector runs from the triangle to the eye. Within 90° of the normal, their dot product is "
+        "positive and the triangle is kept. This one leans away by more, so it is culled; click others to compare.",
+        "cube",
+        replace(_CPU, camera=look_at((-4.2, 2.6, 2.6), (0, 0, 1.0)), mode=MODES["dot"], frozen=_FROZEN, picked=10),
+    ),
+    Step(
+        "The cross product on the screen",
+        "The GPU needs no normal. It projects the corners and takes the cross product of two edges, which is "
+        "positive when they run counterclockwise on the screen. It always has the sign of the dot product, as "
+        "you can see on the right.",
+        "cube",
+        replace(_CPU, mode=MODES["screen"], picked=0, wireframe=True),
+    ),
+    Step(
+        "Why view-space z fails",
+        "It is tempting to keep a triangle when its normal points along the view axis. But under perspective "
+        "the eye sees each triangle from a different direction, and on the left, faces in plain sight are lost. "
+        "Press P: in parallel projection the shortcut is right.",
+        "steps",
+        Scene(look_at((1.35, 1.0, 1.75), (0.75, 0.45, -0.3), fov=80), MODES["viewz"], comparison="side by side"),
+    ),
+    Step(
+        "Convex solids need no depth buffer",
+        "The depth test is off, and the picture is still right from every side. On a convex solid no front face "
+        "can hide another, so culling alone removes all that is hidden. Press 0 to see the picture without it.",
+        "sphere",
+        replace(_CPU, depth=False),
+    ),
+    Step(
+        "Three exceptions",
+        "Without a depth test, a solid that is not convex draws over itself, and one of several objects draws "
+        "over another: press Z to mend both. A flat object has no far side to stand in for it, so from behind it "
+        "vanishes whatever you do.",
+        _three_exceptions,
+        replace(
+            _CPU,
+            camera=look_at((0.05, 0.6, 2.7), (0.05, 0, 0)),
+            depth=False,
+            ghost=False,
+            picked=_LAST_OF_EXCEPTIONS,
+        ),
+    ),
+    Step(
+        "Mirrors turn the winding round",
+        "Mirroring an object makes every counterclockwise triangle clockwise, so the wrong half is culled and "
+        "you see the inside of the far wall. Engines compensate by swapping the front-face rule when a "
+        "transform's determinant is negative. Press U to do that.",
+        "steps",
+        replace(_CPU, turn=as_rotation(rotation_about(UP, 0.9)), mirrored=True, compensated=False, wireframe=True),
+    ),
+    Step(
+        "Three methods, one answer",
+        "The dot product on the CPU, GL_CULL_FACE and gl_FrontFacing in a shader (keys 2, 1 and 3) all ask the "
+        "same question. Whenever the view rests, the panel checks the answer against the GPU, triangle by "
+        "triangle. `cullscope verify` does so from every side.",
+        "knot",
+        replace(_CPU, comparison="side by side"),
+    ),
+)
