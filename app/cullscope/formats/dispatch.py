@@ -1,6 +1,7 @@
 """Picks the format of a file, and puts the file's name in front of whatever is wrong with it."""
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -15,7 +16,7 @@ from cullscope.geometry.mesh import Mesh
 from cullscope.progress import Progress, ignore_progress
 from cullscope.text import did_you_mean, printable
 
-# Each is a module of this package with `read(source, normals, progress)` and `reverse(source, faces, output)`.
+# Each is a module here with `read(source, normals, progress)` and `reverse(source, faces, output)`.
 _MODULES = {
     ".obj": "obj",
     ".stl": "stl",
@@ -23,10 +24,12 @@ _MODULES = {
     ".off": "off",
     ".gltf": "gltf",
     ".glb": "gltf",
-    ".3mf": "via_trimesh",
-    ".dae": "via_trimesh",
+    ".3mf": "threemf",
+    ".dae": "collada",
 }
 SUFFIXES = tuple(_MODULES)
+
+_SIGNATURES = {".ply": rb"ply\s", ".off": rb"C?N?OFF\s", ".stl": rb"solid\s", ".glb": rb"glTF"}
 
 _EXPORT_INSTEAD = {
     "export it as glTF (.glb) or OBJ": ".fbx .blend .max .3ds .ma .mb .c4d .skp .lwo .abc .x3d .wrl .vrml .x "
@@ -50,7 +53,10 @@ def load(
     path = locate(source)
     with _blaming(source):
         module, file = _open(path)
-        mesh: Mesh = module.read(file, normals, progress)
+        try:
+            mesh: Mesh = module.read(file, normals, progress)
+        except MeshError as error:
+            raise MeshError(f"{error}{_renaming_hint(file)}") from error.__cause__
     progress(1.0)
     return mesh
 
@@ -97,6 +103,13 @@ def _open(path: Path) -> tuple[ModuleType, Source]:
     if suffix != ".stl":  # Whose header may be anything, so it looks for itself.
         refuse_impostor(data)
     return import_module(f"cullscope.formats.{_MODULES[suffix]}"), Source(path, data)
+
+
+def _renaming_hint(file: Source) -> str:
+    for suffix, signature in _SIGNATURES.items():
+        if re.match(signature, file.data) and _MODULES[suffix] != _MODULES[file.path.suffix.lower()]:
+            return f"; it looks like {suffix[1:].upper()}, so rename it to {suffix}"
+    return ""
 
 
 def _unsupported(suffix: str) -> str:

@@ -15,3 +15,8 @@ MAX_COORDINATE = 1e75
 def check_triangle_count(count: int, cause: str = "the file has") -> None:
     if count > MAX_TRIANGLES:
         raise MeshError(f"{cause} {count:,} triangles; the limit is {MAX_TRIANGLES:,}")
+
+
+def check_placements(count: int) -> None:
+    if count > MAX_PLACEMENTS:
+        raise MeshError(f"nodes: instancing multiplies them past the limit of {MAX_PLACEMENTS:,} placements")

@@ -22,7 +22,7 @@ from cullscope.text import did_you_mean
 
 _BYTE_ORDERS = {"ascii": "=", "binary_little_endian": "<", "binary_big_endian": ">"}
 _KINDS = {
-    name: np.dtype(code)
+    name: code
     for code, names in {
         "b": "char int8",
         "B": "uchar uint8",
@@ -101,7 +101,7 @@ def _element(words: list[str]) -> Element:
 
 def _property(words: list[str], byte_order: str) -> Property:
     def kind(name: str) -> np.dtype:
-        return _KINDS[_one_of(name, _KINDS, "type")].newbyteorder(byte_order)
+        return np.dtype(byte_order + _KINDS[_one_of(name, _KINDS, "type")])
 
     match words:
         case ["list", length, item, name, *_]:

@@ -9,7 +9,7 @@ from cullscope.errors import MeshError
 from cullscope.formats.limits import MAX_COORDINATE, check_triangle_count
 from cullscope.formats.runs import Ints
 from cullscope.formats.triangulation import triangulate
-from cullscope.geometry.mesh import Floats, Mask, Mesh, Part, blocks
+from cullscope.geometry.mesh import Floats, Floats32, Mask, Mesh, Part, blocks
 from cullscope.text import counted
 
 
@@ -51,23 +51,24 @@ def to_mesh(polygons: Polygons) -> Mesh:
     def by_triangle(of_corner: np.ndarray) -> np.ndarray:
         return of_corner.reshape(-1, 3) if places is None else of_corner[places]
 
-    normals, part_of_face = polygons.normals, polygons.part_of_face
+    normals, part_of_face, means = polygons.normals, polygons.part_of_face, None
+    if normals and (vectors := normals.usable()).any():
+        means = mean_normals(vectors, by_triangle(normals.of_corner))
     return Mesh(
         polygons.vertices,
         by_triangle(polygons.corners),
         parts=polygons.parts,
         part_index=None if part_of_face is None else np.repeat(part_of_face, counts),
         source_face=None if places is None else np.repeat(np.arange(len(counts), dtype=np.uint32), counts),
-        stored_normals=normals and mean_normals(normals.usable(), by_triangle(normals.of_corner)),
+        stored_normals=means,
     )
 
 
-def mean_normals(vectors: Floats, of_triangle: np.ndarray) -> np.ndarray | None:
-    """The mean of each triangle's three normals, or None if there is not one."""
+def mean_normals(vectors: Floats, of_triangle: np.ndarray) -> Floats32:
     means = np.empty((len(of_triangle), 3), np.float32)
     for block in blocks(len(means)):
         means[block] = np.einsum("tci->ti", vectors[of_triangle[block]]) / 3
-    return means if means.any() else None
+    return means
 
 
 def named_parts(names: list[str], name_of_face: np.ndarray) -> tuple[tuple[Part, ...], np.ndarray]:
@@ -99,6 +100,12 @@ def coordinate_fault(value: float) -> str:
     if np.isfinite(value):
         return f"the coordinate {value:g} is beyond the limit of {MAX_COORDINATE:g}"
     return f"a coordinate is {'NaN' if np.isnan(value) else 'infinite'}"
+
+
+def check_indices(indices: np.ndarray, vertex_count: int, place: str) -> None:
+    for extreme in (indices.min(), indices.max()) if indices.size else ():
+        if not 0 <= extreme < vertex_count:
+            raise MeshError(f"{place}: {out_of_range(extreme, vertex_count)}")
 
 
 def out_of_range(index: object, vertex_count: int) -> str:

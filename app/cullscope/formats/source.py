@@ -11,12 +11,14 @@ from cullscope.formats.limits import MAX_FILE_BYTES
 from cullscope.resources import GALLERY, bundled_path
 from cullscope.text import byte_size, did_you_mean, printable
 
+GZIP = b"\x1f\x8b\x08"
+
 _IMPOSTORS = {
     b"version https://git-lfs": "it is a Git LFS pointer, not the data; run 'git lfs pull'",
     b"/annex/objects/": "it is a git-annex pointer, not the data; run 'git annex get'",
     b"<!doctype html": "it is a web page; download the raw file instead",
     b"<html": "it is a web page; download the raw file instead",
-    b"\x1f\x8b\x08": "it is compressed with gzip; unpack it first",
+    GZIP: "it is compressed with gzip; unpack it first",
 }
 
 

@@ -9,7 +9,7 @@ RESTART = -1
 
 
 def strip_triangles(indices: np.ndarray, opens_strip: Mask | None = None) -> Ints:
-    """(m, 3) places in `indices`. A strip ends at `RESTART`, and before each place that `opens_strip` marks."""
+    """(m, 3) places in `indices`. A strip ends at `RESTART`, and where `opens_strip` marks the next."""
     places = np.arange(len(indices))
     restart = indices == RESTART
     openings = np.where(restart, places + 1, 0 if opens_strip is None else places * opens_strip)

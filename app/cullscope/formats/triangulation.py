@@ -23,7 +23,7 @@ def triangulate(vertices: Floats, corners: np.ndarray, sizes: np.ndarray) -> Int
     counts = np.maximum(sizes - 2, 0)
     first_corner, first_triangle = run_starts(sizes), run_starts(counts)
     triangles = np.empty((int(counts.sum()), 3), np.int64)
-    for size in np.flatnonzero(np.bincount(sizes)[3:]) + 3:
+    for size in (np.flatnonzero(np.bincount(sizes)[3:]) + 3).tolist():
         alike = np.flatnonzero(sizes == size)
         step = max(_CORNERS_AT_ONCE // size, 1)
         for start in range(0, len(alike), step):

@@ -8,7 +8,7 @@ from cullscope.formats.gltf.document import Document
 from cullscope.formats.gltf.entries import Entry
 from cullscope.geometry.mesh import Floats
 
-COMPONENT_TYPES = {
+COMPONENT_TYPES: dict[int, np.dtype] = {
     5120: np.dtype("i1"),
     5121: np.dtype("u1"),
     5122: np.dtype("<i2"),
@@ -94,9 +94,7 @@ def _storage(document: Document, holder: Entry, count: int, kind: np.dtype, widt
 def _read(document: Document, holder: Entry, storage: Storage) -> np.ndarray:
     data = document.view(storage.view)
     if storage.end > len(data):
-        raise holder.error(
-            f"its {storage.count:,} values need {storage.end:,} bytes, but {storage.view.place} has {len(data):,}"
-        )
+        raise holder.error(f"it needs {storage.end:,} bytes, but {storage.view.place} has {len(data):,}")
     return storage.rows(data)
 
 

@@ -18,7 +18,7 @@ from cullscope.formats.source import Source, read_bytes
 def output_files(
     source: Source, document: Document, buffers: Mapping[int, bytearray], output: Path
 ) -> dict[Path, bytes]:
-    """The model last. Its buffers keep their layout and only grow, so the old model is valid with any of them."""
+    """The model last. Buffers keep their layout and only grow, so the old model is valid with new ones."""
     changed: dict[Entry, bytes] = {}
     binary_chunk = None
     for index, data in buffers.items():

@@ -10,9 +10,9 @@ from cullscope.formats.gltf import draco
 from cullscope.formats.gltf.accessors import dequantised, stored_values
 from cullscope.formats.gltf.document import DRACO, Document
 from cullscope.formats.gltf.entries import Entry
-from cullscope.formats.gltf.scene import Placements, check_placements, placements
-from cullscope.formats.limits import check_triangle_count
-from cullscope.formats.polygons import no_triangles, out_of_range
+from cullscope.formats.gltf.scene import Placements, placements
+from cullscope.formats.limits import check_placements, check_triangle_count
+from cullscope.formats.polygons import check_indices, no_triangles
 from cullscope.formats.strips import strip_triangles
 from cullscope.geometry.mesh import Floats
 from cullscope.progress import Progress
@@ -89,9 +89,7 @@ def _triangles(document: Document, entry: Entry) -> np.ndarray:
         indices = stored_values(document, accessor, "SCALAR")[:, 0]
         if indices.dtype.kind == "f":
             raise accessor.error("indices must be integers")
-        for extreme in (indices.min(), indices.max()) if len(indices) else ():
-            if not 0 <= extreme < vertex_count:
-                raise accessor.error(out_of_range(extreme, vertex_count))
+        check_indices(indices, vertex_count, accessor.place)
     else:
         indices = np.arange(vertex_count, dtype=np.uint32)
     mode = entry.integer("mode", TRIANGLES)

@@ -10,7 +10,7 @@ from cullscope.errors import MeshError
 from cullscope.formats.gltf.accessors import real_values
 from cullscope.formats.gltf.document import INSTANCING, Document
 from cullscope.formats.gltf.entries import Entry
-from cullscope.formats.limits import MAX_NODE_DEPTH, MAX_PLACEMENTS
+from cullscope.formats.limits import MAX_NODE_DEPTH, check_placements
 from cullscope.formats.runs import Ints, run_items, run_starts
 from cullscope.geometry.mesh import Floats
 from cullscope.geometry.planes import unit_vectors
@@ -55,11 +55,6 @@ def placements(document: Document) -> dict[int, Placements]:
     return {
         mesh: Placements(names[mesh], np.concatenate(matrices[mesh])) for mesh in sorted(names) if names[mesh]
     }
-
-
-def check_placements(count: int) -> None:
-    if count > MAX_PLACEMENTS:
-        raise MeshError(f"nodes: instancing multiplies them past the limit of {MAX_PLACEMENTS:,} placements")
 
 
 def _refuse_cycles(children: list[list[int]]) -> None:

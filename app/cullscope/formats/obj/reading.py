@@ -1,4 +1,4 @@
-"""Reads the vertices, normals, faces and names of an OBJ file. Materials and texture coordinates are skipped."""
+"""Reads the vertices, normals, faces and names of an OBJ file. The rest is skipped."""
 
 import re
 from dataclasses import dataclass

@@ -13,14 +13,16 @@ from cullscope.formats.scanning.encoding import LINE_END, Text
 from cullscope.progress import Progress
 
 # Small enough for a block's arrays to stay in the CPU's cache, large enough to hide NumPy's cost per call.
-BLOCK_BYTES = 1 << 18
+BLOCK_BYTES = 1 << 20
 
 # Eight bytes may be read at any word's end.
 _PADDING = b"\n" * 16
 # Not after a letter or a point, as in the name "part#2" and in "1.#IND", an old spelling of NaN.
 _COMMENT = re.compile(rb"#(?<![^\s\d]#)[^\r\n]*")
 # Byte-order marks, no-break and zero-width spaces. A lone A0 is a no-break space in Windows code pages.
-_ODD_SPACE = re.compile(rb"\xef\xbb\xbf|\xc2\xa0|\xe2\x80[\x80-\x8b\xaf]|\xe3\x80\x80|\xa0")
+_ODD_SPACE = re.compile(
+    rb"\xef\xbb\xbf|\xc2\xa0|\xe2\x80[\x80-\x8b\xaf]|\xe3\x80\x80|\xa0(?<![\x80-\xff]\xa0)\xa0*"
+)
 _LOWER_CASE = np.uint64(0x2020202020202020)
 
 

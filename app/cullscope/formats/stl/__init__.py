@@ -6,7 +6,7 @@ from pathlib import Path
 from cullscope.formats.polygons import to_mesh
 from cullscope.formats.runs import Ints
 from cullscope.formats.scanning.encoding import decode, wide_encoding
-from cullscope.formats.source import Source, refuse_impostor
+from cullscope.formats.source import GZIP, Source, refuse_impostor
 from cullscope.formats.stl import binary, written
 from cullscope.geometry.mesh import Mesh
 from cullscope.progress import Progress
@@ -30,8 +30,9 @@ def _is_text(data: bytes) -> bool:
     """Binary files start with "solid" too, so the size decides first."""
     if binary.size_matches(data):
         return False
-    refuse_impostor(data)
     sample = data[:_SAMPLE_BYTES]
+    if not _NOT_TEXT.search(sample) or sample.startswith(GZIP):
+        refuse_impostor(sample)
     if encoding := wide_encoding(sample):
         sample = sample.decode(encoding, "replace").encode()
     elif len(data) >= binary.FIRST_FACET and not re.search(rb"facet|endsolid", sample, re.IGNORECASE):

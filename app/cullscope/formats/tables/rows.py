@@ -83,13 +83,13 @@ def _by_lines(body: TextBody, elements: Sequence[Element], open_ended: bool) -> 
         table, ends = _follow(body, element, starts)
         surplus = line_ends - ends
         # The same surplus on every line is a property that the header forgot. On a few it is damage.
-        wrong = surplus < 0 if open_ended else (surplus < 0) | (surplus != np.median(surplus))
+        usual = int(np.argmax(np.bincount(np.maximum(surplus, 0))))
+        wrong = surplus < 0 if open_ended else surplus != usual
         if wrong.any():
             row = int(np.argmax(wrong))
-            needed = _walk(body, element, int(starts[row]), range(row, row + 1))[-1] - starts[row]
+            needed = _walk(body, element, int(starts[row]), range(row, row + 1))[-1] - starts[row] + usual
             found = line_ends[row] - starts[row]
-            usual = needed if surplus[row] < 0 else needed + max(int(np.median(surplus)), 0)
-            raise body.error(starts[row], f"this {element.name} needs {usual} values, but has {found}")
+            raise body.error(starts[row], f"this {element.name} needs {needed} values, but has {found}")
         tables.append(table)
     return tables
 
@@ -131,7 +131,7 @@ def _follow(body: Body, element: Element, starts: Ints) -> tuple[Table, Ints]:
 
 
 def _walk(body: Body, element: Element, at: int, rows: range) -> Ints:
-    """Where each of these rows starts, and where the last ends, by reading one list's length after another."""
+    """Where each of these rows starts, and where the last ends, from one list's length after another."""
     lists, scalars = [], 0
     for declared in element.properties:
         if (kind := declared.length_kind) is None:

@@ -1,0 +1,86 @@
+"""One mesh in world space, from shapes that a scene places under matrices (k, 4, 4) for column vectors."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cullscope.formats.columns import Columns
+from cullscope.formats.limits import check_triangle_count
+from cullscope.formats.polygons import Normals, check_coordinates, mean_normals, no_triangles
+from cullscope.geometry.mesh import Floats, Mask, Mesh, Part
+from cullscope.geometry.planes import unit_vectors
+
+
+class Assembly:
+    def __init__(self, normals: bool) -> None:
+        self._wants_normals = normals
+        self._columns = Columns()
+        self._parts: list[Part] = []
+        self._vertex_count = self._triangle_count = 0
+
+    def add(
+        self,
+        place: str,
+        points: Floats,
+        triangles: np.ndarray,
+        source_face: np.ndarray,
+        matrices: Floats,
+        *,
+        names: Sequence[str],
+        double_sided: bool = False,
+        normals: Normals | None = None,
+    ) -> None:
+        """A copy for each matrix and name. `normals.of_corner` has the shape of `triangles`."""
+        self._triangle_count += len(triangles) * len(matrices)
+        check_triangle_count(self._triangle_count, f"{place}: with their instances there are at least")
+        vertices = points @ np.ascontiguousarray(matrices[:, :3, :3].transpose(0, 2, 1))
+        vertices += matrices[:, None, :3, 3]
+        check_coordinates(vertices, place)
+        copies = np.arange(len(matrices), dtype=np.uint32)
+        faces = (
+            triangles.astype(np.uint32, copy=False)
+            + (self._vertex_count + len(points) * copies)[:, None, None]
+        )
+        # A mirror turns the winding over, so those copies are turned back.
+        mirrored = np.linalg.slogdet(matrices[:, :3, :3]).sign < 0
+        faces[mirrored] = faces[mirrored][..., [0, 2, 1]]
+        self._columns.add(
+            vertices=vertices.reshape(-1, 3),
+            faces=faces.reshape(-1, 3),
+            part_index=np.repeat(copies + len(self._parts), len(triangles)),
+            source_face=np.tile(source_face, len(matrices)),
+        )
+        if self._wants_normals:
+            means = (
+                _placed_normals(normals, matrices, mirrored) if normals else np.zeros(faces.shape, np.float32)
+            )
+            self._columns.add(normals=means.reshape(-1, 3))
+        uses = list(zip(names, mirrored.tolist(), strict=True))
+        distinct = {(name, mirror): Part(name, double_sided, mirror) for name, mirror in set(uses)}
+        self._parts += [distinct[use] for use in uses]
+        self._vertex_count += len(points) * len(matrices)
+
+    def mesh(self) -> Mesh:
+        if not self._triangle_count:
+            raise no_triangles(0)
+        take = self._columns.take
+        normals = take("normals") if self._wants_normals else None
+        return Mesh(
+            take("vertices"),
+            take("faces"),
+            parts=self._parts,
+            part_index=take("part_index"),
+            source_face=take("source_face"),
+            stored_normals=normals if normals is not None and normals.any() else None,
+        )
+
+
+def _placed_normals(normals: Normals, matrices: Floats, mirrored: Mask) -> np.ndarray:
+    """Cofactors stand in for the inverse transpose, which a flattening scale does not have."""
+    axes = matrices[:, :3, :3].transpose(0, 2, 1)
+    cofactors = np.cross(axes[:, [1, 2, 0]], axes[:, [2, 0, 1]])
+    cofactors[mirrored] *= -1
+    placed = np.nan_to_num(unit_vectors(normals.usable() @ cofactors))
+    copies, count, _ = placed.shape
+    rows = normals.of_corner.astype(np.int64) % count + count * np.arange(copies)[:, None, None]
+    return mean_normals(placed.reshape(-1, 3), rows.reshape(-1, 3))
