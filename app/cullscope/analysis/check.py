@@ -42,7 +42,7 @@ def check(mesh: Mesh, *, progress: Progress = ignore_progress) -> CheckResult:
         flipped=verdict.flipped,
         flipped_faces=verdict.flipped_faces,
         backfacing=exposure.total(exposure.hole_before),
-        worst_views=worst_views(exposure, verdict.flipped),
+        worst_views=worst_views(verdict.surface, exposure, verdict.flipped),
     )
     progress(1.0)
     return result

@@ -35,14 +35,15 @@ def run(arguments: argparse.Namespace) -> int:
     if not (arguments.output or arguments.in_place or arguments.dry_run):
         raise CullscopeError("say where to write with -o OUT or --in-place, or use --dry-run")
 
-    import numpy as np
-
     from cullscope.analysis.orient import orient
+    from cullscope.analysis.winding.grouping import distinct
     from cullscope.formats import load, locate, reverse_faces
 
     source = locate(arguments.mesh)
     if arguments.in_place and source.resolve() in map(bundled_path, GALLERY):
         raise CullscopeError(f"{arguments.mesh}: a bundled mesh cannot be changed in place; use -o OUT")
+    if arguments.output and os.path.isdir(arguments.output):  # noqa: PTH112 - Path.is_dir can raise
+        raise CullscopeError(f"{arguments.output}: is a folder; give the name of the file to write")
     protected = bool(arguments.output) and not arguments.force
     if protected:
         _refuse_existing([arguments.output])
@@ -53,7 +54,7 @@ def run(arguments: argparse.Namespace) -> int:
         # A dry run rewrites too, in memory, so that it refuses whatever the real run would.
         contents = {}
         if arguments.output or repair.flipped_faces:
-            faces = np.unique(mesh.source_face[repair.flipped])
+            faces = distinct(mesh.source_face[repair.flipped])
             contents = reverse_faces(arguments.mesh, faces, arguments.output or source)
         if protected:
             _refuse_existing(contents)
@@ -65,8 +66,6 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _refuse_existing(paths: Iterable[Path]) -> None:
     for path in paths:
-        if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises for a name that is too long
-            raise CullscopeError(f"{path}: is a folder; give the name of the file to write")
         if os.path.lexists(path):
             raise CullscopeError(f"{path}: already exists; use --force to replace it")
 

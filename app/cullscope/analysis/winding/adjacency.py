@@ -1,6 +1,6 @@
 """Which triangles are neighbours, and whether they are wound alike."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,6 +36,11 @@ class Adjacency:
     """A triangle for each of its edges that is in no link."""
     crowded: Ints
     """(k, 2): an edge that more than two different faces share, and a triangle at it."""
+
+    def reversed(self, flipped: Mask) -> "Adjacency":
+        """As if these triangles were wound the other way."""
+        firm, loose = (replace(links, opposed=links.broken(flipped)) for links in (self.firm, self.loose))
+        return replace(self, firm=firm, loose=loose)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ _MOST_VIEWS = 4
 _APART_COSINE, _WORTH_SHOWING = 0.5, 0.1
 # A sighting counts half for a view 20° away.
 _SHARPNESS = 12.0
+_THREE_QUARTER_VIEW = np.array([2.0, 1.0, 2.0]) / 3
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ def measure_exposure(surface: Surface, flipped: Mask) -> Exposure:
         own, size = lines.triangle, len(lines.triangle)
         line, other, opposite = coincident(surface, lines)
         # Surfaces in one place share a sighting, and it is no hole if any of them is drawn.
-        weight = lines.area / (1 + np.bincount(line, minlength=size))
+        weight = lines.area * ~surface.surplus[own] / (1 + np.bincount(line, minlength=size))
         for behind, seen in zip((False, True), escapes(surface, lines), strict=True):
             before, after = (
                 (flips[own] ^ behind)
@@ -59,18 +60,23 @@ def measure_exposure(surface: Surface, flipped: Mask) -> Exposure:
     return Exposure(triangle, weight / (weight.sum() or 1), towards_eye, before, after)
 
 
-def worst_views(exposure: Exposure, flipped: Mask) -> Floats:
+def worst_views(surface: Surface, exposure: Exposure, flipped: Mask) -> Floats:
     """Well-separated directions towards the eye: those that show most flipped faces, then other holes."""
     views = _spiral(_CANDIDATE_VIEWS)
-    culprit = flipped[exposure.triangle]
+    culprit, backs = flipped[exposure.triangle], -surface.normals[exposure.triangle]
     chosen: list[Floats] = []
     allowed = np.ones(len(views), bool)
     for wanted in (exposure.hole_before & culprit, exposure.hole_before & ~culprit):
         score = _visibility(exposure, wanted, views)
-        while len(chosen) < _MOST_VIEWS and (score * allowed).max() > _WORTH_SHOWING * score.max():
-            chosen.append(views[np.argmax(score * allowed)])
-            allowed &= views @ chosen[-1] < _APART_COSINE
-    return np.array(chosen or [np.array([2.0, 1.0, 2.0]) / 3])
+        worthwhile = _WORTH_SHOWING * score.max()
+        while len(chosen) < _MOST_VIEWS and (score * allowed).max() > worthwhile:
+            view = views[np.argmax(score * allowed)]
+            chosen.append(view)
+            allowed &= views @ view < _APART_COSINE
+            # What faces this view squarely needs no other.
+            wanted = wanted & (backs @ view < _APART_COSINE)
+            score = _visibility(exposure, wanted, views)
+    return np.array(chosen or [_THREE_QUARTER_VIEW])
 
 
 def _visibility(exposure: Exposure, wanted: Mask, views: Floats) -> Floats:

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from cullscope.analysis.winding.exposure import Exposure
-from cullscope.analysis.winding.grouping import Ints, any_of, share_of, totals
+from cullscope.analysis.winding.grouping import Ints, any_of, distinct, totals
 from cullscope.analysis.winding.surface import Surface, dots
 from cullscope.analysis.winding.verdict import Verdict
 from cullscope.geometry.mesh import Indices, Mask
@@ -83,7 +83,7 @@ def list_findings(verdict: Verdict, exposure: Exposure) -> tuple[Finding, ...]:
         of_kind = []
         for triangles in _split_by(name, chosen):
             spoiled = min(float(holes[when][triangles].sum()), 1.0) if when else 0.0
-            faces = np.unique(mesh.source_face[triangles])
+            faces = distinct(mesh.source_face[triangles])
             message = wording.format(counted(len(faces), "face"))
             of_kind.append(
                 Finding(kind, severity, names[name[triangles[0]]], message, faces, triangles, spoiled)
@@ -97,11 +97,7 @@ def _classify(verdict: Verdict, holes_left: np.ndarray) -> Iterator[tuple[str, M
     surface, patches, flipped = verdict.surface, verdict.patches, verdict.flipped
     mesh, patch, count = surface.mesh, patches.patch, len(flipped)
     closed = patches.closed[patch]
-    mostly = np.where(
-        closed,
-        patches.share(surface, flipped)[patch],
-        share_of(flipped, surface.body, surface.areas, len(surface.points))[surface.body],
-    )
+    mostly = np.where(closed, patches.share(surface, flipped)[patch], surface.share_of_body(flipped))
     yield "inside_out", flipped & (mostly > 0.5), "before"
     yield "flipped", flipped & (mostly <= 0.5), "before"
 

@@ -33,6 +33,12 @@ def first_equal(*columns: np.ndarray) -> Ints:
     return slots
 
 
+def distinct(values: np.ndarray) -> np.ndarray:
+    """`np.unique` by sorting. NumPy's own hashes, which is far slower when most values differ."""
+    ordered = np.sort(values)
+    return np.concatenate([ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]])
+
+
 def numbered(first: Ints) -> Ints:
     """Labels 0, 1, 2... in order of appearance, from each item's first fellow."""
     return (np.cumsum(first == np.arange(len(first))) - 1)[first]

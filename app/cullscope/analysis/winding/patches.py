@@ -26,9 +26,8 @@ class Patches:
     closed: Mask
     """It has no rim, and it is orientable."""
     orientable: Mask
-    majority: Floats
-    """By how many standard deviations of coin tosses its front wins the faces' vote."""
-    unanimous: Mask
+    decided: Mask
+    """Its front wins the faces' vote by at least the standard deviation of as many coin tosses."""
 
     @property
     def count(self) -> int:
@@ -66,8 +65,7 @@ def find_patches(surface: Surface, adjacency: Adjacency) -> Patches:
         area=totals(patch, surface.areas, count),
         closed=closed[piece[first]],
         orientable=~any_of(patch[twisted], count),
-        majority=np.abs(lead) / np.sqrt(np.maximum(votes, 1)),
-        unanimous=np.abs(lead) == votes,
+        decided=lead**2 >= votes,
     )
 
 

@@ -9,6 +9,8 @@ from cullscope.geometry.mesh import Floats
 from cullscope.jit import kernel
 
 _LEAF_TRIANGLES = 4
+# Bounds the time and memory that a ray through a great many layers can take.
+_MOST_HITS = 512
 _MORTON_BITS = 20
 # A split either uses up a bit of the Morton code or halves a run of equal codes.
 _DEEPEST = 3 * _MORTON_BITS + 64
@@ -28,8 +30,9 @@ class Tree:
     """(nodes, 3): the first triangle, the end of the triangles, and the node after all its descendants."""
 
 
-def build_tree(points: Floats, faces: np.ndarray) -> Tree:
-    """`points` must lie in the unit ball."""
+def build_tree(points: Floats, faces: np.ndarray, chosen: Ints) -> Tree:
+    """A tree over the chosen faces, at least one. `points` must lie in the unit ball."""
+    faces = faces.take(chosen, axis=0)
     centres = (points[faces[:, 0]] + points[faces[:, 1]] + points[faces[:, 2]]) / 3
     cells = ((centres + 1) * (2 ** (_MORTON_BITS - 1) - 1)).astype(np.int64)
     half = _MORTON_BITS // 2
@@ -42,24 +45,24 @@ def build_tree(points: Floats, faces: np.ndarray) -> Tree:
     boxes, spans = np.empty((2 * len(faces), 6)), np.empty((2 * len(faces), 3), np.int64)
     count = _split(codes[order], spans, np.empty((_DEEPEST, 2), np.int64))
     _enclose(corners, spans[:count], boxes)
-    return Tree(corners, order, boxes[:count], spans[:count])
+    return Tree(corners, chosen[order], boxes[:count], spans[:count])
 
 
 def blocked(tree: Tree, origins: Floats, directions: Floats, near: Floats) -> np.ndarray:
     """Whether each ray meets any triangle beyond `near`."""
     rays = np.column_stack([origins, directions, near, np.full(len(near), np.inf)])
     found = np.empty((len(rays), 2), np.int64)
-    count = _cast(tree.corners, tree.boxes, tree.spans, rays, True, found)
+    count = _cast(tree.corners, tree.boxes, tree.spans, rays, 1, found)
     return np.bincount(found[:count, 0], minlength=len(rays)) > 0
 
 
 def crossings(
     tree: Tree, origins: Floats, directions: Floats, near: Floats, far: Floats
 ) -> tuple[Ints, Ints]:
-    """The ray and the triangle of every hit between `near` and `far`, by ray."""
+    """The ray and the triangle of every hit between `near` and `far`, up to `_MOST_HITS` for each ray."""
     rays = np.column_stack([origins, directions, near, far])
     found = np.empty((8 * len(rays), 2), np.int64)
-    while (count := _cast(tree.corners, tree.boxes, tree.spans, rays, False, found)) > len(found):
+    while (count := _cast(tree.corners, tree.boxes, tree.spans, rays, _MOST_HITS, found)) > len(found):
         found = np.empty((count, 2), np.int64)
     return found[:count, 0], tree.triangle[found[:count, 1]]
 
@@ -110,7 +113,7 @@ def _enclose(corners: Floats, spans: Ints, boxes: Floats) -> None:
 
 
 @kernel()
-def _cast(corners: Floats, boxes: Floats, spans: Ints, rays: Floats, one_each: bool, found: Ints) -> int:
+def _cast(corners: Floats, boxes: Floats, spans: Ints, rays: Floats, most_each: int, found: Ints) -> int:
     """Store the hits that fit in `found`, and return how many there are."""
     count = 0
     for ray in range(len(rays)):
@@ -118,7 +121,7 @@ def _cast(corners: Floats, boxes: Floats, spans: Ints, rays: Floats, one_each: b
         dx, dy, dz, far = rays[ray, 3], rays[ray, 4], rays[ray, 5], rays[ray, 7]
         # The nudge keeps 0 × ∞ out of the box test for a ray along an axis.
         per_x, per_y, per_z = 1 / (dx + 1e-300), 1 / (dy + 1e-300), 1 / (dz + 1e-300)
-        node = 0
+        node, enough = 0, count + most_each
         while node < len(spans):
             x0, x1 = (boxes[node, 0] - x) * per_x, (boxes[node, 3] - x) * per_x
             y0, y1 = (boxes[node, 1] - y) * per_y, (boxes[node, 4] - y) * per_y
@@ -146,7 +149,7 @@ def _cast(corners: Floats, boxes: Floats, spans: Ints, rays: Floats, one_each: b
                     if count < len(found):
                         found[count, 0], found[count, 1] = ray, at
                     count += 1
-                    if one_each:
+                    if count == enough:
                         node = len(spans)
                         break
     return count

@@ -17,7 +17,7 @@ from cullscope.geometry.mesh import Floats, Mask
 
 # Surfaces closer than this, in radii of the mesh, are in one place: neither hides the other.
 _COINCIDENT = 1e-6
-_BATCH_LINES = 1 << 15
+_BATCH_LINES = 1 << 13
 # Multiples of the square roots of primes fill the unit cube evenly, and need no random numbers.
 _STRIDES = np.sqrt([2.0, 3.0, 5.0, 7.0]) % 1
 # No simple ratio, so that no edge of a regular model is at right angles to it.

@@ -1,10 +1,10 @@
 """A mesh made ready for analysis: in the unit ball, welded by position, with a tree to cast rays at."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cullscope.analysis.winding.grouping import Ints, any_of, connect, first_equal, mixed_bits
+from cullscope.analysis.winding.grouping import Ints, any_of, connect, first_equal, mixed_bits, share_of
 from cullscope.analysis.winding.rays import Tree, build_tree
 from cullscope.geometry.measures import unit_frame
 from cullscope.geometry.mesh import Floats, Mask, Mesh, blocks
@@ -14,6 +14,8 @@ from cullscope.geometry.planes import triangle_normals
 _WELD_CELL = 2.0**-24
 # A triangle no higher than this is a line, but for rounding.
 _FLAT_HEIGHT = 1e-12
+# More copies of one face than this are a pile.
+_PILE = 16
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,13 @@ class Surface:
     body: Ints
     """The piece of the mesh that hangs together by shared positions."""
     double_sided: Mask
+    surplus: Mask
+    """A copy in a pile of copies, for which the first stands. Rays ignore it, or they would take for ever."""
     tree: Tree
+
+    def reversed(self, flipped: Mask) -> "Surface":
+        """As if these triangles were wound the other way. `normals` and `sense` alone tell the winding."""
+        return replace(self, normals=self.normals * (1 - 2.0 * flipped)[:, None], sense=self.sense ^ flipped)
 
     def twinned(self, flipped: Mask | bool = False) -> Mask:
         """Whether each triangle's face is also there the other way round, once `flipped` are reversed."""
@@ -50,6 +58,10 @@ class Surface:
     def stacked(self) -> Mask:
         """Whether each triangle's face is there more than once."""
         return any_of(self.stack[self.stack != self.polygon], len(self.stack))[self.stack]
+
+    def share_of_body(self, chosen: Mask) -> Floats:
+        """For each triangle, how much of its body's area the chosen triangles have."""
+        return share_of(chosen, self.body, self.areas, len(self.points))[self.body]
 
     def whole_faces(self, chosen: Mask) -> Mask:
         """The chosen triangles and all that come from the same faces of the file."""
@@ -64,6 +76,12 @@ def prepare(mesh: Mesh) -> Surface:
     normals, areas = _normals_and_areas(points, welded)
     polygon = first_equal(mesh.source_face, mesh.part_index)
     outline = _outline_hashes(welded, polygon)
+    stack = np.where(outline == 0, polygon, first_equal(np.abs(outline)))
+    copy = stack != polygon
+    surplus = (
+        copy
+        & (np.bincount(stack[copy & (polygon == np.arange(len(copy)))], minlength=len(copy)) > _PILE)[stack]
+    )
     return Surface(
         mesh=mesh,
         points=points,
@@ -72,11 +90,12 @@ def prepare(mesh: Mesh) -> Surface:
         areas=areas,
         face=first_equal(mesh.source_face),
         polygon=polygon,
-        stack=np.where(outline == 0, polygon, first_equal(np.abs(outline))),
+        stack=stack,
         sense=outline > 0,
         body=connect(len(points), np.repeat(welded[:, 0], 2), welded[:, 1:].ravel())[welded[:, 0]],
         double_sided=np.array([part.double_sided for part in mesh.parts])[mesh.part_index],
-        tree=build_tree(points, welded),
+        surplus=surplus,
+        tree=build_tree(points, welded, np.flatnonzero(~surplus)),
     )
 
 

@@ -1,0 +1,77 @@
+"""Small correctly wound scenes, and ways to spoil them."""
+
+import numpy as np
+
+from cullscope.geometry.mesh import Mesh, Part, with_reversed
+
+# Corner i of a box is at the high end of x, y and z where bit 0, 1 and 2 of i are set.
+_SIDES = {
+    "-x": (0, 4, 6, 2),
+    "+x": (1, 3, 7, 5),
+    "-y": (0, 1, 5, 4),
+    "+y": (2, 6, 7, 3),
+    "-z": (0, 2, 3, 1),
+    "+z": (4, 5, 7, 6),
+}
+
+
+def box(low=0.0, high=1.0, without=()):
+    bits = np.arange(8)[:, None] >> np.arange(3) & 1
+    quads = np.array([quad for side, quad in _SIDES.items() if side not in without])
+    return Mesh(np.where(bits, high, low), quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3))
+
+
+def side_of(low, high, side):
+    return box(low, high, without=set(_SIDES) - {side})
+
+
+def sheet(cells=4, size=1.0, height=0.0):
+    """A square about the y axis that faces up."""
+    steps = np.linspace(-size, size, cells + 1)
+    first = np.arange(cells * (cells + 1)).reshape(cells, -1)[:, :cells].reshape(-1, 1)
+    quads = first + np.array([0, cells + 1, cells + 2, 0, cells + 2, 1])
+    return Mesh([(x, height, z) for z in steps for x in steps], quads.reshape(-1, 3))
+
+
+def moved(mesh, offset=0.0, scale=1.0):
+    return Mesh(mesh.vertices * scale + offset, mesh.faces)
+
+
+def inverted(mesh):
+    return with_reversed(mesh, np.ones(len(mesh.faces), bool))
+
+
+def together(*meshes, parts=False):
+    """One mesh. `parts` is True for a named part each, or the parts themselves."""
+    starts = np.cumsum([0] + [len(mesh.vertices) for mesh in meshes])
+    vertices = np.concatenate([mesh.vertices for mesh in meshes])
+    faces = np.concatenate([mesh.faces + start for mesh, start in zip(meshes, starts, strict=False)])
+    if not parts:
+        return Mesh(vertices, faces)
+    owner = np.repeat(np.arange(len(meshes)), [len(mesh.faces) for mesh in meshes])
+    named = [Part(f"part{index}") for index in range(len(meshes))] if parts is True else parts
+    return Mesh(vertices, faces, parts=named, part_index=owner)
+
+
+def soup(mesh):
+    """No shared vertices, and no parts."""
+    return Mesh(mesh.vertices[mesh.faces].reshape(-1, 3), np.arange(mesh.faces.size).reshape(-1, 3))
+
+
+def some_of(labels, seed, share=0.3):
+    """A mask of the triangles whose label is among a seeded share of the labels."""
+    distinct, index = np.unique(labels, return_inverse=True)
+    return (np.random.default_rng(seed).permutation(len(distinct)) < max(1, round(share * len(distinct))))[
+        index
+    ]
+
+
+def only(mesh, triangles):
+    mask = np.zeros(len(mesh.faces), bool)
+    mask[triangles] = True
+    return mask
+
+
+def obj_text(mesh):
+    lines = [f"v {x!r} {y!r} {z!r}" for x, y, z in mesh.vertices.tolist()]
+    return "\n".join([*lines, *(f"f {a} {b} {c}" for a, b, c in mesh.faces + 1), ""])

@@ -1,0 +1,200 @@
+import json
+import os
+import re
+import shlex
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from analysis.winding.scenes import box, inverted, moved, obj_text, sheet
+from cullscope.gpu import palette
+
+MANUAL = (Path(__file__).parents[2] / "docs" / "repair.md").read_text(encoding="utf-8")
+
+
+@pytest.fixture
+def assets(tmp_path, monkeypatch):
+    """A folder with a sound, an inverted and a flat mesh, and files that are none of `check`'s business."""
+    monkeypatch.chdir(tmp_path)
+    files = {
+        "a.obj": obj_text(box()),
+        "props/b.OBJ": obj_text(inverted(box())),
+        "props/c.obj": obj_text(sheet()),
+        "notes.txt": "no mesh",
+        "._a.obj": "no mesh",
+        ".git/d.obj": "no mesh",
+    }
+    for name, text in files.items():
+        path = Path("assets", name)
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(text)
+    return Path("assets")
+
+
+def records(outcome):
+    return [json.loads(line) for line in outcome.out.splitlines()]
+
+
+def program(start_method, *words):
+    """The command line in a process of its own."""
+    script = (
+        "import multiprocessing, sys; from cullscope.cli.main import main;"
+        f"multiprocessing.set_start_method({start_method!r}); sys.exit(main())"
+    )
+    return subprocess.Popen(
+        [sys.executable, "-c", script, *map(str, words)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    )
+
+
+@pytest.mark.parametrize(
+    ("words", "status"),
+    [
+        ("cube", 0),
+        ("cube --strict", 0),
+        ("bowl", 0),
+        ("bowl --strict", 1),
+        ("flipped", 1),
+        ("flipped cube", 1),
+    ],
+)
+def test_errors_fail_and_warnings_fail_when_strict(cli, words, status):
+    outcome = cli("check", *words.split(), "--json")
+    assert (outcome.status, outcome.err) == (status, "")
+    assert records(outcome)[0]["ok"] == (status == 0)
+
+
+def test_json_names_the_part_and_the_faces(cli, tmp_path):
+    lines = obj_text(box()).splitlines()
+    for face in (0, 1, 7):
+        lines[8 + face] = "f " + " ".join(lines[8 + face].split()[:0:-1])
+    path = tmp_path / "crate.obj"
+    path.write_text("\n".join(["o crate", *lines]))
+    (record,) = records(cli("check", path, "--json"))
+    quarter = pytest.approx(0.25, abs=0.003)
+    assert record == {
+        "file": str(path),
+        "ok": False,
+        "flipped_faces": 3,
+        "backfacing": quarter,
+        "findings": [
+            {
+                "kind": "flipped",
+                "severity": "error",
+                "part": "crate",
+                "message": "3 faces flipped against the surrounding surface; run 'cullscope fix'",
+                "backfacing": quarter,
+                "face_count": 3,
+                "face_ranges": [[0, 1], [7, 7]],
+            }
+        ],
+    }
+
+
+def test_a_folder_is_walked_in_order(cli, assets):
+    outcome = cli("check", assets, "--json")
+    verdicts = [(record["file"], record["ok"]) for record in records(outcome)]
+    assert verdicts == [("assets/a.obj", True), ("assets/props/b.OBJ", False), ("assets/props/c.obj", True)]
+    assert (outcome.status, outcome.err) == (1, "")
+
+
+def test_a_bad_file_does_not_stop_the_rest_and_its_status_wins(cli, assets):
+    (assets / "broken.obj").write_text("v 0 0 0\nf 1 2 3\n")
+    outcome = cli("check", "missing.obj", assets)
+    assert outcome.status == 2
+    assert [line.split(": ")[1] for line in outcome.err.splitlines()] == ["missing.obj", "assets/broken.obj"]
+    assert outcome.out.endswith("2 passed, 1 failed, 2 could not be read\n")
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("empty", "empty: no mesh files"),
+        ("cube --jobs 0", "from 1 up"),
+        ("cube --jobs two", "from 1 up"),
+        ("assets --image x.png", "draws one mesh"),
+        ("assets/a.obj --image assets/a.obj", "must end in .png"),
+        ("x" * 5000 + ".obj", "xxx"),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_bad_usage_is_one_line(cli, assets, words, cause):
+    Path("empty").mkdir()
+    outcome = cli("check", *words.split())
+    assert (outcome.status, outcome.out, outcome.err.count("\n")) == (2, "", 1)
+    assert cause in outcome.err
+
+
+def test_many_parts_are_summed_up_and_their_names_stay_text(cli, tmp_path):
+    path = tmp_path / "many.obj"
+    with path.open("w") as file:
+        for index in range(11):
+            cube = moved(inverted(box()), 3 * index)
+            print(
+                f"o \x1b[2J{{{index}}}", *(f"v {x} {y} {z}" for x, y, z in cube.vertices), sep="\n", file=file
+            )
+            print(*(f"f {a} {b} {c}" for a, b, c in cube.faces.astype(int) - 8), sep="\n", file=file)
+    out = cli("check", path).out
+    assert out.count("\\x1b[2J{") == 8
+    assert "and 3 more parts" in out
+
+
+def test_the_image_highlights_only_culprits(cli, tmp_path):
+    def culprit_pixels(name):
+        cli("check", name, "--image", tmp_path / "x.png")
+        pixels = np.asarray(Image.open(tmp_path / "x.png").convert("RGB")).astype(int)
+        return (np.abs(pixels - palette.as_bytes(palette.ALERT)).sum(axis=2) < 30).sum()
+
+    assert culprit_pixels("flipped") > 2000
+    assert culprit_pixels("sphere") == 0
+
+
+@pytest.mark.parametrize("start_method", ["fork", "spawn"])
+def test_jobs_change_nothing_but_the_speed(cli, assets, start_method):
+    words = "check", assets, "missing.obj", "--json"
+    process = program(start_method, *words, "--jobs", 2)
+    out, err = process.communicate(timeout=300)
+    assert (process.returncode, out, err) == cli(*words)
+
+
+@pytest.mark.parametrize(
+    ("start_method", "send", "number", "ending"),
+    [
+        ("fork", os.killpg, signal.SIGINT, (130, "cullscope: interrupted\n")),
+        ("spawn", os.killpg, signal.SIGINT, (130, "cullscope: interrupted\n")),
+        ("fork", os.kill, signal.SIGKILL, (-signal.SIGKILL, "")),
+    ],
+)
+def test_ctrl_c_is_one_line_and_no_job_outlives_the_command(start_method, send, number, ending):
+    process = program(start_method, "check", *["knot"] * 2000, "--jobs", 2)
+    process.stdout.readline()
+    send(process.pid, number)
+    # The pipes close only once every worker has gone.
+    _, err = process.communicate(timeout=300)
+    assert (process.returncode, err) == ending
+
+
+def test_the_manual_shows_what_the_commands_print(cli, assets):
+    session = re.search(r"```console\n(.*?)```", MANUAL, re.DOTALL)[1]
+    steps = [step.split("\n", 1) for step in session.split("$ cullscope ")[1:]]
+    assert [cli(*shlex.split(command)).out for command, _ in steps] == [shown for _, shown in steps]
+    assert len(steps) == 2
+
+
+@pytest.mark.filterwarnings("ignore:.*use of fork:DeprecationWarning")
+def test_the_manuals_ci_step_and_hook_fail_until_the_mesh_is_fixed(cli, assets):
+    step = shlex.split(re.search(r"```sh\ncullscope (.*)", MANUAL)[1])
+    entry, pattern = (re.search(f" {key}: (.*)", MANUAL)[1] for key in ("entry", "files"))
+    staged = ["assets/a.obj", "assets/props/b.OBJ", "assets/notes.txt"]
+    hook = [*shlex.split(entry)[1:], *(name for name in staged if re.search(pattern, name))]
+    assert (cli(*step).status, cli(*hook).status) == (1, 1)
+    cli("fix", "assets/props/b.OBJ", "--in-place")
+    assert (cli(*step).status, cli(*hook).status) == (0, 0)
