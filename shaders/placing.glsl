@@ -1,7 +1,7 @@
 // Shared by every pass that draws the mesh, so that all of them put a vertex on the same pixel.
 uniform mat4 clip_from_object;
 uniform mat4 view_from_object;
-uniform vec4 section;  // What lies below this plane, in object space, is cut away while clipping is on.
+uniform vec4 section;  // What lies below this plane, in object space, is cut away.
 
 invariant gl_Position;
 out vec3 position_view;

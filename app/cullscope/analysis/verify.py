@@ -119,7 +119,7 @@ def verify_on(
     ):
         unavailable = {}
         if not modes:
-            unavailable = {name: why for name, mode in MODES.items() if (why := renderer.why_unavailable(mode))}
+            unavailable = renderer.unavailable_modes()
             modes = [mode for mode in MODES.values() if mode.agrees and mode.name not in unavailable]
         tallies = {mode: _Tally() for mode in modes}
         for done, (kind, view) in enumerate(views):

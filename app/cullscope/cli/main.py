@@ -46,6 +46,8 @@ class _Parser(argparse.ArgumentParser):
 
 def console() -> NoReturn:
     """The `cullscope` program."""
+    # After each matrix product, BLAS's threads spin on the cores that a software renderer needs next.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     status = main()
     if any(thread.daemon for thread in threading.enumerate()):
         # The window was closed while a thread was compiling. Unloading LLVM under it would crash.

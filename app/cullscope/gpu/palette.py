@@ -19,12 +19,19 @@ def as_bytes(colour: Colour) -> tuple[int, ...]:
 BACKGROUND = _hex("12161d")
 FRONT = _hex("56b4e9")
 BACK = _hex("f5a623")
-GHOST = faded(BACK, 0.22)
 NEUTRAL = _hex("7d8899")
 WIRE = _hex("0b1420", 0.55)
-PICKED = _hex("1b2a4a", 0.72)
+PICKED = faded(BACKGROUND, 0.55)
 ALERT = _hex("ff4f9a")
 HIGHLIGHT = _hex("f7ec5a")
 GOOD = _hex("3ddc97")
 INK = _hex("e8edf4")
 MUTED = _hex("93a0b4")
+
+
+def kept_colour(cull_front: bool) -> Colour:
+    return BACK if cull_front else FRONT
+
+
+def ghost_colour(cull_front: bool) -> Colour:
+    return faded(kept_colour(not cull_front), 0.3)

@@ -8,7 +8,7 @@ import moderngl
 import numpy as np
 
 from cullscope.culling.model import Model
-from cullscope.culling.modes import Gpu, Mode
+from cullscope.culling.modes import MODES, Gpu, Mode
 from cullscope.errors import CullscopeError
 from cullscope.geometry.mesh import Indices
 from cullscope.geometry.section import Plane
@@ -45,8 +45,6 @@ class Style:
     section: Plane | None = None
     colour: Colour | None = None
     """In place of the front or back colour. With an alpha below 1 it is blended, and hides nothing."""
-    by_side: bool = False
-    """Colour each triangle by the side that the camera sees, as `backfaces` does."""
     wireframe: bool = False
 
 
@@ -73,6 +71,9 @@ class Renderer(Owner):
     def why_unavailable(self, mode: Mode) -> str | None:
         return why_no_compute(self.context, len(self.model.faces)) if mode.decider is Gpu.COMPUTE else None
 
+    def unavailable_modes(self) -> dict[str, str]:
+        return {name: why for name, mode in MODES.items() if (why := self.why_unavailable(mode))}
+
     def require(self, mode: Mode) -> None:
         if reason := self.why_unavailable(mode):
             raise CullscopeError(f"the mode '{mode.name}' is unavailable: {reason}")
@@ -95,8 +96,8 @@ class Renderer(Owner):
 
     def draw(self, culled: Culled, view: View, style: Style = _PLAIN) -> None:
         """Into the current target. `view` need not be the one that was culled for."""
-        by_side = style.colour is None and (style.by_side or culled.mode.decider is Gpu.FRONT_FACING)
-        colour = style.colour or (palette.BACK if view.cull_front else palette.FRONT)
+        by_side = culled.mode.decider is Gpu.FRONT_FACING
+        colour = style.colour or palette.kept_colour(view.cull_front)
         program = self.device.backfaces if by_side else self.device.surface
         set_uniforms(program, colour=colour, front_colour=palette.FRONT, back_colour=palette.BACK)
         # Pushed back a little, so that lines drawn on the surface win the depth test.

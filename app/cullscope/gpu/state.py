@@ -47,8 +47,9 @@ def begin_pass(
     set_switches(program.ctx, cull=cull, depth=depth, blend=blend, clip=section is not None)
     program.ctx.front_face = "cw" if view.clockwise_on_screen else "ccw"
     set_uniforms(program, clip_from_object=view.clip_from_object, view_from_object=view.view_from_object)
-    if section is not None:
-        set_uniforms(program, section=(*(-component for component in section.normal), section.offset))
+    # Mesa clips by whatever the shader writes, enabled or not, so "no section" must be a plane too.
+    cut = section or Plane((0, 0, 0), 1)
+    set_uniforms(program, section=(*(-component for component in cut.normal), cut.offset))
 
 
 @contextmanager

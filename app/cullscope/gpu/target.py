@@ -11,6 +11,9 @@ from cullscope.gpu.resources import Owner
 Rectangle = tuple[int, int, int, int]
 """Left, top, width and height, in pixels."""
 
+Screen = moderngl.Framebuffer
+"""A window's own framebuffer, or one that stands in for it."""
+
 _SMOOTH_SAMPLES = 4
 
 
@@ -57,7 +60,7 @@ class Target(Owner):
             self.use((0, 0, *self.size))
             self.context.copy_framebuffer(self._resolved, self._framebuffer)
 
-    def show_on(self, screen: moderngl.Framebuffer) -> None:
+    def show_on(self, screen: Screen) -> None:
         """Copies the last resolved picture."""
         screen.viewport = (0, 0, *self.size)
         screen.scissor = screen.viewport
@@ -74,6 +77,6 @@ class Target(Owner):
         return self.words()[..., None].view(np.uint8)[..., :3]
 
 
-def screen_pixels(screen: moderngl.Framebuffer, size: Size) -> np.ndarray:
+def screen_pixels(screen: Screen, size: Size) -> np.ndarray:
     """(height, width, 3) uint8, top row first."""
     return np.frombuffer(screen.read((0, 0, *size)), np.uint8).reshape(size[1], size[0], 3)[::-1]
