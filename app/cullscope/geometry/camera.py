@@ -18,7 +18,7 @@ UP: Vector = (0.0, 1.0, 0.0)
 DEFAULT_FOV = 40.0
 
 _HOME_DIRECTION: Vector = (0.38, 0.36, 1.0)
-_FRAMING_MARGIN = 1.14
+_FRAMING_MARGIN = 1.18
 _DISTANCE_RANGE = (1e-3, 1e3)
 # With the eye among the triangles, the near plane is at this share of the way to the target.
 _NEAR_SHARE = 0.02
@@ -129,3 +129,17 @@ def panned(camera: Camera, rightwards: float, upwards: float) -> Camera:
 def with_fov(camera: Camera, fov: float) -> Camera:
     """Dollies as it zooms, so that the target keeps its size and only the perspective changes."""
     return replace(camera, fov=fov, distance=camera.half_height / math.tan(math.radians(fov) / 2))
+
+
+def widened(camera: Camera, factor: float) -> Camera:
+    """Sees that many times as much, from the same place."""
+    half_fov = math.atan(factor * camera.half_height / camera.distance)
+    return camera if factor == 1 else replace(camera, fov=2 * math.degrees(half_fov))
+
+
+def stepped_aside(camera: Camera) -> Camera:
+    """Sees both this camera and what it looks at."""
+    between = as_vector(camera.target + 0.36 * (camera.eye - camera.target))
+    half_span = max(0.78 * camera.distance, 2 * camera.half_height)
+    aside = replace(camera, target=between, distance=camera.distance * half_span / camera.half_height)
+    return orbited(aside, -1.3, 0.0)

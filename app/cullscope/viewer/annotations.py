@@ -8,12 +8,13 @@ from cullscope.geometry.planes import triangle_normals, unit_vectors
 from cullscope.geometry.section import Plane
 from cullscope.geometry.view import View
 
-_MOST_NORMALS = 1500
+_MOST_NORMALS = 2500
 _SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
 
 
 def loop(points: Floats) -> Floats:
-    return np.stack([points, np.roll(points, -1, axis=0)], axis=1)
+    """Around a polygon (n, 3), or around each of several (k, n, 3)."""
+    return np.stack([points, np.roll(points, -1, axis=-2)], axis=-2).reshape(-1, 2, 3)
 
 
 def towards_eye(view: View, points: Floats) -> Floats:

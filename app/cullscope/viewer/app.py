@@ -2,7 +2,6 @@
 
 import time
 
-import moderngl
 from imgui_bundle import imgui
 
 from cullscope.analysis.pictures import png
@@ -11,7 +10,7 @@ from cullscope.errors import CullscopeError
 from cullscope.geometry.view import Size
 from cullscope.gpu.device import Device
 from cullscope.gpu.imgui_backend import ImguiBackend
-from cullscope.gpu.target import screen_pixels
+from cullscope.gpu.target import Screen, screen_pixels
 from cullscope.viewer.monitor import Monitor
 from cullscope.viewer.painter import Painter
 from cullscope.viewer.panel.overlays import Overlays, stage_for
@@ -34,7 +33,7 @@ class App:
         self._backend.release()
         imgui.destroy_context(self._imgui)
 
-    def frame(self, screen: moderngl.Framebuffer, size: Size, scale: float, now: float) -> bool:
+    def frame(self, screen: Screen, size: Size, scale: float, now: float) -> bool:
         """False if the scene is at rest and checked, with no work under way."""
         state, elapsed = self.state, now - self.state.now
         state.update(now)
@@ -60,7 +59,7 @@ class App:
                 state.say("No triangle there: click on the mesh to inspect one")
             state.change(picked=found)
 
-    def _draw_overlays(self, screen: moderngl.Framebuffer, size: Size, scale: float, elapsed: float) -> None:
+    def _draw_overlays(self, screen: Screen, size: Size, scale: float, elapsed: float) -> None:
         io = imgui.get_io()
         io.display_size = imgui.ImVec2(size[0] / scale, size[1] / scale)
         io.display_framebuffer_scale = imgui.ImVec2(scale, scale)
@@ -71,7 +70,7 @@ class App:
         imgui.render()
         self._backend.draw(imgui.get_draw_data(), screen, size)
 
-    def _save_screenshot(self, screen: moderngl.Framebuffer, size: Size) -> None:
+    def _save_screenshot(self, screen: Screen, size: Size) -> None:
         path = unused_path(time.strftime("cullscope-%Y%m%d-%H%M%S"), ".png")
         try:
             write_atomically({path: png(screen_pixels(screen, size))})

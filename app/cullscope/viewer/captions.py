@@ -25,14 +25,11 @@ def legend(scene: Scene, painted: Painted) -> Legend:
         return difference_legend(scene, painted.difference)
     if counts := painted.cluster_counts:
         return [(f"{counts[key]:,} {words}", CLUSTER_COLOURS[key]) for key, words in _CLUSTER_WORDS.items()]
-    sides = [("front", palette.FRONT), ("back", palette.BACK)]
     if scene.mode.decider is Gpu.FRONT_FACING:
-        return sides
-    if scene.mode.decider is not Gpu.DRAW_ALL:
-        if scene.frozen and not scene.why_not_frozen():
-            return [*sides, ("culled from the frozen eye", palette.GHOST)]
-        if scene.ghost or scene.section:
-            return [("kept", palette.BACK if scene.cull_front else palette.FRONT), ("culled", palette.GHOST)]
+        return [("front", palette.FRONT), ("back", palette.BACK)]
+    if scene.shows_culled(scene.mode):
+        culled = "culled from the frozen eye" if scene.frozen and not scene.why_not_frozen() else "culled"
+        return [("kept", palette.kept_colour(scene.cull_front)), (culled, palette.ghost_colour(scene.cull_front))]
     return []
 
 

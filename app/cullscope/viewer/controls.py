@@ -152,7 +152,7 @@ LAB_GROUPS: dict[str, tuple[Control, ...]] = {
         Action("/", "Turn the plane", ViewerState.turn_section),
         Slider(
             (",", "."),
-            "Move the plane",
+            "Plane at",
             lambda s: s.scene.section.offset if s.scene.section else 0.0,
             _move_section,
             -1,
@@ -194,7 +194,7 @@ LAB_GROUPS: dict[str, tuple[Control, ...]] = {
         Action("R", "Reset", ViewerState.reset),
     ),
     "Window": (
-        Action("O", "Open a file", _request("path_prompt_open")),
+        Action("O", "Open a file", ViewerState.ask_for_path),
         _switch("F5", "Reload on change", "watching", lambda state: state.library),
         Action("S", "Save a screenshot", _request("wants_screenshot")),
         _switch("J", "Frame-time plot", "plot_shown"),
@@ -222,10 +222,12 @@ KEYS = {key: run for group in GROUPS.values() for control in group for key, run 
 REPEATING = {"Left", "Right", "Up", "Down", ",", ".", "-", "="}
 """The keys that go on acting while they are held."""
 
-_ALIASES = {"+": "=", "?": "H", "F1": "H"}
+_ALIASES = {" ": "Space", "+": "=", "?": "H", "F1": "H"}
 
 
 def press(state: ViewerState, key: str) -> None:
-    key = key.upper() if len(key) == 1 else key
-    if run := KEYS.get(_ALIASES.get(key, key)):
+    """`key` is a character, or a name such as "Tab"."""
+    if state.typed_path is not None:
+        state.type_into_path(key)
+    elif run := KEYS.get(_ALIASES.get(key, key.upper() if len(key) == 1 else key)):
         run(state)

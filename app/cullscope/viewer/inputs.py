@@ -1,7 +1,7 @@
 """Routes the window's events to the panel, the key table or the camera."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from imgui_bundle import imgui
@@ -14,30 +14,18 @@ _LEFT_BUTTON = 1
 _CLICK_SLOP = 4  # Points that the mouse may move in what still counts as a click.
 _REPEAT_DELAY, _REPEAT_INTERVAL = 0.25, 0.05
 
-# moderngl-window's name for each key that types no character: ours, and ImGui's for the text field.
-_SPECIAL_KEYS = {
-    "ESCAPE": ("Esc", None),
-    "TAB": ("Tab", None),
-    "ENTER": ("Enter", imgui.Key.enter),
-    "BACKSPACE": ("Backspace", imgui.Key.backspace),
-    "DELETE": ("Delete", imgui.Key.delete),
-    "HOME": ("Home", imgui.Key.home),
-    "END": ("End", imgui.Key.end),
-    "LEFT": ("Left", imgui.Key.left_arrow),
-    "RIGHT": ("Right", imgui.Key.right_arrow),
-    "UP": ("Up", None),
-    "DOWN": ("Down", None),
-    "F1": ("F1", None),
-    "F5": ("F5", None),
+# moderngl-window's name for each key that types no character, and ours.
+_SPECIAL_KEYS = {"ESCAPE": "Esc"} | {
+    name: name.title() for name in ("TAB", "ENTER", "BACKSPACE", "LEFT", "RIGHT", "UP", "DOWN", "F1", "F5")
 }
 
 
 class Inputs:
     """Characters come as text, not as key codes, so `[` and the digits work on any keyboard layout."""
 
-    def __init__(self, window: Any, state: ViewerState) -> None:
-        self._window, self._state = window, state
-        self._special = {getattr(window.keys, name): meaning for name, meaning in _SPECIAL_KEYS.items()}
+    def __init__(self, window: Any, state: ViewerState, clipboard: Callable[[], str]) -> None:
+        self._window, self._state, self._clipboard = window, state, clipboard
+        self._special = {getattr(window.keys, name): key for name, key in _SPECIAL_KEYS.items()}
         self._held: dict[str, float] = {}
         self._fresh_press = self._dragging_scene = False
         self._mouse = (-1.0, -1.0)
@@ -68,34 +56,24 @@ class Inputs:
         self._held.clear()
 
     def _on_key(self, code: int, action: Any, modifiers: Any) -> None:
-        state, down = self._state, action == self._window.keys.ACTION_PRESS
+        state, key = self._state, self._special.get(code, "")
         self.last_event = state.now
-        self._fresh_press |= down
-        key, field_key = self._special.get(code, (None, None))
-        if field_key is not None:
-            imgui.get_io().add_key_event(field_key, down and self._typing)
-        if key is None:
-            return
-        if not down:
+        if action != self._window.keys.ACTION_PRESS:
             self._held.pop(key, None)
-        elif self._typing:
-            state.path_prompt_open = key != "Esc"
-        else:
+            return
+        self._fresh_press = True
+        if state.typed_path is not None and modifiers.ctrl and code == self._window.keys.V:
+            state.typed_path += self._clipboard().strip()
+        elif key:
             controls.press(state, key)
-            if key in controls.REPEATING:
+            if key in controls.REPEATING or (key == "Backspace" and state.typed_path):
                 self._held[key] = state.now + _REPEAT_DELAY
 
     def _on_text(self, character: str) -> None:
         self.last_event = self._state.now
         fresh, self._fresh_press = self._fresh_press, False
-        if self._typing:
-            imgui.get_io().add_input_characters_utf8(character if character.isprintable() else "")
-        elif fresh or character in controls.REPEATING:
-            controls.press(self._state, "Space" if character == " " else character)
-
-    @property
-    def _typing(self) -> bool:
-        return self._state.path_prompt_open and self._state.overlays and not self._state.help_open
+        if character.isprintable() and (fresh or character in controls.REPEATING or self._state.typed_path is not None):
+            controls.press(self._state, character)
 
     @property
     def _pixel_ratio(self) -> float:
@@ -135,5 +113,5 @@ class Inputs:
             self._state.zoom(notches)
 
     def _on_drop(self, x: int, y: int, paths: Sequence[Any]) -> None:
-        self._state.path_prompt_open = False
+        self._state.typed_path = None
         self._state.library.add([str(path) for path in paths])

@@ -7,7 +7,7 @@ import numpy as np
 from cullscope.analysis.agreement import Difference, decision_of, difference
 from cullscope.culling.clusters import CLUSTER_SIZE, DROPPED, KEPT, TESTED
 from cullscope.culling.model import Model
-from cullscope.culling.modes import MODES, Gpu
+from cullscope.culling.modes import MODES
 from cullscope.geometry.mesh import Floats
 from cullscope.geometry.section import outline
 from cullscope.geometry.view import Size
@@ -25,6 +25,8 @@ from cullscope.viewer.stage import Pane, Stage
 CLUSTER_COLOURS = {KEPT: palette.FRONT, TESTED: palette.HIGHLIGHT, DROPPED: palette.NEUTRAL}
 DIFFERENCE_COLOURS = palette.ALERT, palette.HIGHLIGHT
 """Of what only the mode keeps, and of what only its rival keeps."""
+
+_MOST_OUTLINED = 5000
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ class Painter:
             painted.append(self._paint_mesh(renderer, scene, pane, found, timed))
             if scene.findings:
                 self._paint_findings(renderer, scene, subject, pane)
-            self._paint_lines(renderer.model, scene, pane, stage.scale)
+            self._paint_lines(renderer.model, scene, pane, found, stage.scale)
         return painted
 
     def triangle_at(self, scene: Scene, subject: Subject, stage: Stage, x: int, y: int) -> int | None:
@@ -99,15 +101,11 @@ class Painter:
                 triangles = np.flatnonzero(by_triangle == verdict)
                 renderer.soup.mark(triangles, view, colour, section=scene.section, patchiness=0.38)
             return Painted(culled, cluster_counts={key: int((verdicts == key).sum()) for key in CLUSTER_COLOURS})
-        frozen = scene.frozen is not None and not pane.mode.decides_while_drawing
-        renderer.draw(culled, view, replace(style, by_side=frozen))
-        if (scene.ghost or scene.section or frozen) and pane.mode.decider not in (
-            Gpu.FRONT_FACING,
-            Gpu.DRAW_ALL,
-        ):
+        renderer.draw(culled, view, style)
+        if scene.shows_culled(pane.mode):
             # The same mode, asked for the other side, gives exactly what it dropped.
             dropped = renderer.cull(pane.mode, pane.culling_view.culling_the_other_side())
-            ghost = Style(scene.depth, scene.section, palette.GHOST)
+            ghost = Style(scene.depth, scene.section, palette.ghost_colour(scene.cull_front))
             renderer.draw(dropped, view.culling_the_other_side(), ghost)
         return Painted(culled)
 
@@ -117,12 +115,16 @@ class Painter:
         soup.mark(np.flatnonzero(warnings & ~errors), pane.view, palette.BACK, cull="front", section=scene.section)
         soup.mark(np.flatnonzero(errors), pane.view, error_colour, section=scene.section)
 
-    def _paint_lines(self, model: Model, scene: Scene, pane: Pane, scale: float) -> None:
+    def _paint_lines(self, model: Model, scene: Scene, pane: Pane, found: Difference | None, scale: float) -> None:
         view = pane.view
 
         def draw(segments: Floats, colour: palette.Colour, points: float, *, depth: bool = True) -> None:
             draw_lines(self.device, segments, view, colour, points * scale, depth=depth)
 
+        if found:  # Most lie along the silhouette, where they are too thin to see.
+            for triangles, colour in zip((found.only_first, found.only_second), DIFFERENCE_COLOURS, strict=True):
+                if len(triangles) <= _MOST_OUTLINED:
+                    draw(annotations.loop(model.corners(triangles)), palette.faded(colour, 0.8), 1.6, depth=False)
         if scene.normals:
             front, back = annotations.normal_whiskers(model, pane.culling_view)
             for whiskers, colour in ((front, palette.INK), (back, palette.BACK)):

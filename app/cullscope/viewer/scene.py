@@ -1,6 +1,5 @@
 """Everything that decides the picture. The window edits one of these, and `render` builds one from flags."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
@@ -8,8 +7,8 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from cullscope.culling.model import Model, tuned_model
-from cullscope.culling.modes import MODES, Mode
-from cullscope.geometry.camera import IDENTITY, Camera, Rotation
+from cullscope.culling.modes import MODES, Gpu, Mode
+from cullscope.geometry.camera import IDENTITY, Camera, Rotation, widened
 from cullscope.geometry.mesh import Mask, with_reversed
 from cullscope.geometry.section import Plane
 from cullscope.geometry.view import Size, View
@@ -31,6 +30,7 @@ class FrozenEye:
     camera: Camera
     turn: Rotation
     size: Size
+    widening: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -60,10 +60,7 @@ class Scene:
 
     def view(self, size: Size, widening: float = 1.0) -> View:
         """What the camera draws. `widening` opens the field of view, for a pane narrower than the picture."""
-        camera = self.camera
-        if widening != 1:
-            half_fov = math.atan(widening * math.tan(math.radians(camera.fov) / 2))
-            camera = replace(camera, fov=2 * math.degrees(half_fov))
+        camera = widened(self.camera, widening)
         view = View(camera, size, self.turn, self.clockwise, self.cull_front, self.mirrored, self.compensated)
         if self.frozen:
             return replace(view, reach=float(np.linalg.norm(self.frozen.camera.eye)) + _FRUSTUM_REACH)
@@ -73,11 +70,23 @@ class Scene:
         """What the cull is made for."""
         if self.frozen is None:
             return view
-        return replace(view, camera=self.frozen.camera, turn=self.frozen.turn, size=self.frozen.size, reach=View.reach)
+        return replace(
+            view,
+            camera=widened(self.frozen.camera, self.frozen.widening),
+            turn=self.frozen.turn,
+            size=self.frozen.size,
+            reach=View.reach,
+        )
 
     @property
     def shown_modes(self) -> tuple[Mode, ...]:
         return (self.mode, self.rival) if self.comparison else (self.mode,)
+
+    def shows_culled(self, mode: Mode) -> bool:
+        """Freezing and cutting are done to see what is missing, so they imply the ghost."""
+        if mode.decider in (Gpu.FRONT_FACING, Gpu.DRAW_ALL):
+            return False
+        return bool(self.ghost or self.section or (self.frozen and not mode.decides_while_drawing))
 
     def why_not_frozen(self) -> str | None:
         """A difference is made by asking the GPU from the frozen eye, so there any mode can be frozen."""

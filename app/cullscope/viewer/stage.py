@@ -24,12 +24,18 @@ class Stage:
     scale: float = 1.0
     """Pixels to a point, for the width of lines."""
 
+    def widening(self, scene: Scene) -> float:
+        """What was framed for the whole picture must still fit a narrower pane."""
+        width, height = self._pane_size(scene)
+        return max(1.0, min(1.0, self.size[0] / self.size[1]) * height / width)
+
+    def _pane_size(self, scene: Scene) -> Size:
+        return max(self.area[2] // (2 if scene.comparison == "side by side" else 1), 1), self.area[3]
+
     def panes(self, scene: Scene) -> list[Pane]:
-        left, top, width, height = self.area
+        (left, top), (width, height) = self.area[:2], self._pane_size(scene)
         modes = scene.shown_modes if scene.comparison == "side by side" else (scene.mode,)
-        width = max(width // len(modes), 1)
-        # What was framed for the whole picture must still fit a narrower pane.
-        view = scene.view((width, height), max(1.0, min(1.0, self.size[0] / self.size[1]) * height / width))
+        view = scene.view((width, height), self.widening(scene))
         culling_view = scene.culling_view(view)
         return [Pane(mode, (left + n * width, top, width, height), view, culling_view) for n, mode in enumerate(modes)]
 

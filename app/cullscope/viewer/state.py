@@ -1,6 +1,7 @@
 """All that the window knows, as a plain object: no OpenGL and no window, so tests can drive it."""
 
 import math
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -30,7 +31,9 @@ class ViewerState:
         self.scene = self._home = Scene(camera.framing(size[0] / size[1]))
         self.spinning = False
         self.overlays = True
-        self.lab_open = self.help_open = self.path_prompt_open = False
+        self.lab_open = self.help_open = False
+        self.typed_path: str | None = None
+        """What is in the prompt for a file to open, while that is shown."""
         self.plot_shown = True
         self.quitting = self.wants_screenshot = False
         self.wants_pick_at: tuple[int, int] | None = None
@@ -102,13 +105,17 @@ class ViewerState:
         return self.stage.panes(self.scene)[0].view
 
     def toggle_frozen(self) -> None:
-        if self.scene.frozen:
-            self.change(frozen=None)
+        """From the frozen eye itself nothing would look different, so the camera steps aside, and later back."""
+        if frozen := self.scene.frozen:
+            self.change(frozen=None, turn=frozen.turn, camera=frozen.camera)
             return
         self.spinning = False
-        self.change(frozen=FrozenEye(self.view.camera, self.scene.turn, self.view.size))
+        self.change(
+            frozen=FrozenEye(self.scene.camera, self.scene.turn, self.view.size, self.stage.widening(self.scene))
+        )
+        self.change(camera=camera.stepped_aside(self.scene.camera))
         if not self.scene.why_not_frozen():
-            self.say("The culling eye is frozen: drag to walk around it")
+            self.say("The culling eye stays where you were. Drag to walk around it.")
 
     def toggle_section(self) -> None:
         towards_camera = self.view.view_from_object[2, :3]
@@ -130,6 +137,21 @@ class ViewerState:
         if self.scene.picked is None:
             self.wants_pick_at = left + width // 2, top + height // 2
         self.change(picked=None)
+
+    def ask_for_path(self) -> None:
+        self.typed_path, self.overlays, self.help_open = "", True, False
+
+    def type_into_path(self, key: str) -> None:
+        """A character, or the name of a key."""
+        path = self.typed_path or ""
+        if key == "Enter" and path.strip():
+            self.library.add([os.path.expanduser(path.strip())])  # noqa: PTH111 - Path raises for an unknown user
+        if key in ("Enter", "Esc"):
+            self.typed_path = None
+        elif key == "Backspace":
+            self.typed_path = path[:-1]
+        elif len(key) == 1:
+            self.typed_path = path + key
 
     def go_to_step(self, step: int | None) -> None:
         """None, or a step past the last, ends the tour."""

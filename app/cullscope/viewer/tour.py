@@ -32,38 +32,37 @@ def _bundled(name: str) -> Mesh:
 
 
 def _three_exceptions() -> Mesh:
-    """Side by side, each turned to show its fault. The flat one is the last triangle."""
+    """Each turned to show its fault. The flat one is the first triangle."""
     vertices, faces, count = [], [], 0
-    for name, x, yaw, size in (
-        ("steps", -2.1, -1.05, 1.0),
-        ("overlap", 0, 1.0, 1.0),
-        ("triangle", 2.0, 2.7, 0.9),
+    for name, place, yaw, size in (
+        ("triangle", (1.25, -1.15, 0), 2.6, 0.8),
+        ("knot", (-1.1, 0, 0), 0.3, 1.35),
+        ("overlap", (1.25, 0.85, 0), 1.0, 1.15),
     ):
         mesh = _bundled(name)
-        vertices.append(size * unit_frame(mesh).to_object(mesh.vertices) @ rotation_about(UP, yaw).T + (x, 0, 0))
+        vertices.append(size * unit_frame(mesh).to_object(mesh.vertices) @ rotation_about(UP, yaw).T + place)
         faces.append(mesh.faces + count)
         count += len(mesh.vertices)
     return Mesh(np.concatenate(vertices), np.concatenate(faces))
 
 
 _CPU = Scene(framing(), MODES["cpu"])
-_FROZEN = FrozenEye(look_at((0, 0, 3.2)), IDENTITY, (720, 720))
-_FROM_ASIDE = look_at((-5.2, 1.7, -0.4), (0, 0, 1.15))
-_LAST_OF_EXCEPTIONS = 36 + 332
+_FROZEN = FrozenEye(framing(direction=(0, 0, 1)), IDENTITY, (720, 720))
 
 STEPS = (
     Step(
         "Half the faces look away",
-        "The eye on the right sees only the blue half of this sphere. The orange half faces away from it and "
-        "is hidden behind the blue, so drawing it is wasted work. Back-face culling finds those triangles and "
+        "The eye on the right sees only the blue side of this sphere. The rest, half of it from afar and more "
+        "from near, faces away and is hidden, so drawing it is wasted work. "
+        "Back-face culling finds those triangles and "
         "skips them.",
         "sphere",
-        replace(_CPU, camera=_FROM_ASIDE, frozen=_FROZEN),
+        replace(_CPU, camera=look_at((-4.5, 1.5, 3.7), (0, 0, 1.1)), frozen=_FROZEN),
     ),
     Step(
         "Winding gives the normal",
         "A triangle's front is the side from which v0, v1, v2 run counterclockwise. The cross product "
-        "(v1 − v0) × (v2 − v0) points out of that side: the yellow normal. Drag round to the back, and the "
+        "of its edges from v0 points out of that side: the yellow normal. Drag round to the back, and the "
         "triangle is gone.",
         "triangle",
         replace(_CPU, camera=framing(direction=(0.75, 0.3, 1)), picked=0),
@@ -73,7 +72,7 @@ STEPS = (
         "The green vector runs from the triangle to the eye. Within 90° of the normal, their dot product is "
         "positive and the triangle is kept. This one leans away by more, so it is culled; click others to compare.",
         "cube",
-        replace(_CPU, camera=look_at((-4.2, 2.6, 2.6), (0, 0, 1.0)), mode=MODES["dot"], frozen=_FROZEN, picked=10),
+        replace(_CPU, camera=look_at((-4.9, 2.7, 3.9), (0, 0, 1.15)), mode=MODES["dot"], frozen=_FROZEN, picked=10),
     ),
     Step(
         "The cross product on the screen",
@@ -89,7 +88,7 @@ STEPS = (
         "the eye sees each triangle from a different direction, and on the left, faces in plain sight are lost. "
         "Press P: in parallel projection the shortcut is right.",
         "steps",
-        Scene(look_at((1.35, 1.0, 1.75), (0.75, 0.45, -0.3), fov=80), MODES["viewz"], comparison="side by side"),
+        Scene(look_at((0.27, 0.55, 1.45), (0.28, 0.57, 0), fov=100), MODES["viewz"], comparison="side by side"),
     ),
     Step(
         "Convex solids need no depth buffer",
@@ -106,10 +105,9 @@ STEPS = (
         _three_exceptions,
         replace(
             _CPU,
-            camera=look_at((0.05, 0.6, 2.7), (0.05, 0, 0)),
+            camera=look_at((0, 0.4, 2.5)),
             depth=False,
-            ghost=False,
-            picked=_LAST_OF_EXCEPTIONS,
+            picked=0,
         ),
     ),
     Step(

@@ -42,7 +42,7 @@ def run_window(state: ViewerState, size: Size) -> None:
     native = next(iter(pyglet.display.get_display().get_windows()))
     with Device(window.ctx) as device:
         app = device.own(App(device, state))
-        inputs = Inputs(window, state)
+        inputs = Inputs(window, state, native.get_clipboard_text)
         native.push_handlers(on_deactivate=inputs.release_keys)
         start, busy, drawn = time.monotonic(), True, None
         while not (window.is_closing or state.quitting):

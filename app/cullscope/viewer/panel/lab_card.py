@@ -9,7 +9,7 @@ from cullscope.viewer.panel.theme import ACCENT, RAISED, SMALL_SIZE, packed
 from cullscope.viewer.state import ViewerState
 
 _ROW_HEIGHT = 19
-_SLIDER_WIDTH = 92
+_SLIDER_WIDTH = 84
 _HELP_COLUMN_WIDTH = 222
 
 
@@ -55,12 +55,12 @@ def _action(state: ViewerState, action: Action) -> None:
 
 def _slider(state: ViewerState, slider: Slider) -> None:
     at = imgui.get_cursor_screen_pos()
-    _caption(slider.keys, slider.label, at)
+    _caption(slider.keys, f"{slider.label}  {slider.format % slider.value(state)}", at)
     imgui.set_cursor_screen_pos((at.x + imgui.get_content_region_avail().x - _SLIDER_WIDTH, at.y))
     imgui.set_next_item_width(_SLIDER_WIDTH)
     imgui.push_style_var(imgui.StyleVar_.frame_padding, (6, 2))
     flags = imgui.SliderFlags_.no_input
-    moved, value = imgui.slider_float("##value", slider.value(state), slider.low, slider.high, slider.format, flags)
+    moved, value = imgui.slider_float("##value", slider.value(state), slider.low, slider.high, "", flags)
     imgui.pop_style_var()
     if moved:
         slider.set_value(state, value)

@@ -1,7 +1,5 @@
 """Where each card goes, and what room that leaves for the scene."""
 
-from pathlib import Path
-
 from imgui_bundle import imgui
 
 from cullscope.geometry.view import Size
@@ -16,7 +14,7 @@ from cullscope.viewer.panel.inspector_card import corner_labels, inspector_card
 from cullscope.viewer.panel.lab_card import help_card, lab_card
 from cullscope.viewer.panel.main_card import main_card
 from cullscope.viewer.panel.story_cards import findings_card, tour_card
-from cullscope.viewer.panel.theme import MARGIN
+from cullscope.viewer.panel.theme import MARGIN, packed
 from cullscope.viewer.panel.widgets import Point, card, text
 from cullscope.viewer.scene import Subject
 from cullscope.viewer.stage import Stage
@@ -24,7 +22,7 @@ from cullscope.viewer.state import ViewerState
 
 _CARD_WIDTH = 306.0
 _COLUMN = _CARD_WIDTH + MARGIN
-_TOUR_WIDTH, _TOUR_HEIGHT = 660.0, 160.0
+_TOUR_WIDTH, _TOUR_HEIGHT = 612.0, 164.0
 _LEAST_STAGE = 160.0
 
 
@@ -39,7 +37,7 @@ def stage_for(state: ViewerState, size: Size, scale: float) -> Stage:
     left = right = bottom = 0.0
     if state.overlays:
         bottom = _TOUR_HEIGHT if state.tour_step is not None and height > _TOUR_HEIGHT + _LEAST_STAGE else 0.0
-        if bottom or state.scene.comparison == "side by side" or width - 2 * _COLUMN < 0.9 * height:
+        if state.scene.comparison == "side by side" or width - 2 * _COLUMN < 0.88 * height:
             left = _COLUMN if width > _COLUMN + _LEAST_STAGE else 0.0
             right = _COLUMN if _has_right_card(state) and width > 2 * _COLUMN + _LEAST_STAGE else 0.0
     area = round(left * scale), 0, round((width - left - right) * scale), round((height - bottom) * scale)
@@ -49,12 +47,14 @@ def stage_for(state: ViewerState, size: Size, scale: float) -> Stage:
 class Overlays:
     def __init__(self, state: ViewerState, monitor: Monitor, device: Device) -> None:
         self._state, self._monitor, self._device = state, monitor, device
-        self._typed_path = ""
 
     def build(self) -> None:
         state, screen = self._state, imgui.get_io().display_size
         room = screen.y - 2 * MARGIN
         if state.help_open:
+            imgui.get_background_draw_list().add_rect_filled(
+                (0, 0), screen, packed(palette.faded(palette.BACKGROUND, 0.88))
+            )
             with card("help", (screen.x / 2, screen.y / 2), pivot=(0.5, 0.5), max_height=room):
                 help_card(screen.x - 4 * MARGIN)
                 if widgets.key_button(HELP.key, "Close", 90):
@@ -68,7 +68,9 @@ class Overlays:
         if subject := state.library.subject:
             self._right_cards(subject, screen)
         if state.tour_step is not None:
-            with card("tour", (middle, screen.y - MARGIN), pivot=(0.5, 1), width=free_width):
+            with card(
+                "tour", (screen.x / 2, screen.y - MARGIN), pivot=(0.5, 1), width=min(_TOUR_WIDTH, screen.x - 2 * MARGIN)
+            ):
                 tour_card(state, state.tour_step)
         if self._monitor.painted:
             _pill(
@@ -114,9 +116,10 @@ class Overlays:
 
     def _messages(self, at: Point, width: float) -> None:
         state, library = self._state, self._state.library
-        if state.path_prompt_open:
+        if state.typed_path is not None:
             with card("open", at, pivot=(0.5, 0), width=width):
-                self._path_prompt()
+                widgets.note("Type or paste a path and press Enter, or drop a file on the window.")
+                text(printable(state.typed_path) + "|", wrap=True)
             return
         stuck = state.scene.why_not_frozen()
         problem = library.error or self._monitor.problem
@@ -139,20 +142,6 @@ class Overlays:
                 if job:
                     text(printable(job.label), palette.MUTED, wrap=True)
                     imgui.progress_bar(job.progress or -imgui.get_time(), (-1, 4), "")  # Negative: no known end.
-
-    def _path_prompt(self) -> None:
-        state = self._state
-        text("Type a file's path, or drop the file on the window.", palette.MUTED, wrap=True)
-        if not imgui.is_any_item_active():
-            imgui.set_keyboard_focus_here()
-        imgui.set_next_item_width(-1)
-        entered, self._typed_path = imgui.input_text(
-            "##path", self._typed_path, imgui.InputTextFlags_.enter_returns_true
-        )
-        if entered:
-            path = self._typed_path.strip()
-            state.library.add([str(Path.home()) + path[1:] if path.startswith("~/") else path] if path else [])
-            state.path_prompt_open = False
 
 
 def _pill(name: str, at: Point, pivot: Point, entries: Legend) -> None:

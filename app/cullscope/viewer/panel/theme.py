@@ -50,8 +50,7 @@ def apply_theme() -> None:
                 slot.scrollbar_grab,
             ],
         ),
-        (palette.faded(ACCENT, 0.55), [slot.slider_grab, slot.slider_grab_active]),
-        (ACCENT, [slot.plot_lines, slot.plot_histogram]),
+        (ACCENT, [slot.slider_grab, slot.slider_grab_active, slot.plot_lines, slot.plot_histogram]),
     ):
         for each in slots:
             style.set_color_(each, imgui.ImVec4(*colour))
