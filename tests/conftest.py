@@ -6,6 +6,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from cullscope.cli.main import main
+from cullscope.gpu.device import offscreen_device
+from cullscope.viewer.painter import Painter
+from cullscope.viewer.stage import whole_stage
 
 settings.register_profile(
     "seeded",
@@ -42,3 +45,23 @@ def cli(capsys):
         return Outcome(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def device():
+    """A real standalone context. Without one the test fails: it is never skipped."""
+    with offscreen_device() as opened:
+        yield opened
+
+
+@pytest.fixture
+def paint(device):
+    """Draws a scene as `render` does, and returns the pixels."""
+    painter = device.own(Painter(device))
+
+    def draw(scene, subject, size=(200, 150)):
+        draw.painted = painter.paint(scene, subject, whole_stage(size))
+        return painter.target_for(size).pixels().copy()
+
+    draw.painter = painter
+    return draw

@@ -1,0 +1,43 @@
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import cullscope
+from cullscope.geometry.measures import signed_volume
+from cullscope.resources import GALLERY
+
+
+def unmatched_edges(mesh):
+    """Edges that no other triangle runs along in the opposite direction."""
+    edges = Counter((a, b) for face in mesh.faces.tolist() for a, b in zip(face, face[1:] + face[:1], strict=True))
+    return sum(edges[b, a] != count for (a, b), count in list(edges.items()))
+
+
+def test_the_files_are_what_the_script_generates(tmp_path):
+    subprocess.run([sys.executable, Path(__file__).parent.parent / "meshes/generate.py", tmp_path], check=True)
+    assert {path.stem for path in tmp_path.iterdir()} == set(GALLERY)
+    for name in GALLERY:
+        fresh, bundled = cullscope.load(tmp_path / f"{name}.obj"), cullscope.load(name)
+        assert np.array_equal(fresh.faces, bundled.faces)
+        assert np.allclose(fresh.vertices, bundled.vertices, atol=2e-6)
+
+
+@pytest.mark.parametrize("name", ["knot", "cube", "sphere", "torus", "steps", "overlap"])
+def test_the_solids_are_closed_and_counterclockwise(name):
+    mesh = cullscope.load(name)
+    assert unmatched_edges(mesh) == 0
+    assert signed_volume(mesh) > 0
+
+
+def test_the_bowl_is_open_at_its_rim_alone_and_faces_outwards():
+    bowl = cullscope.load("bowl")
+    assert unmatched_edges(bowl) == 40
+    assert not cullscope.front_facing(bowl, (0, 0, 0)).any()
+
+
+def test_the_flipped_sphere_has_some_faces_that_look_inwards():
+    assert 0.02 < cullscope.front_facing(cullscope.load("flipped"), (0, 0, 0)).mean() < 0.1

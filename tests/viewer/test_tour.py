@@ -1,0 +1,114 @@
+"""Each step's claims, by rendering it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from cullscope.analysis.inspection import inspect_triangle
+from cullscope.culling.model import tuned_model
+from cullscope.culling.modes import MODES
+from cullscope.geometry.camera import framing, look_at, orbited
+from cullscope.gpu import palette
+from cullscope.viewer import controls
+from cullscope.viewer.state import ViewerState
+from cullscope.viewer.tour import STEPS
+from helpers import covered, differing, painted_in
+
+SIZE = (320, 200)
+
+
+def half_look_away(state, draw):
+    pixels, frozen, total = draw(), state.scene.frozen, len(state.library.subject.model.faces)
+    near_share = draw.painted()[0].culled.uploaded / total
+    blue, orange = painted_in(pixels, palette.FRONT), pixels[..., 0] > pixels[..., 2] + 20
+    assert (
+        np.nonzero(orange)[1].mean()
+        < np.nonzero(blue)[1].mean()
+        < np.nonzero(painted_in(pixels, palette.INK))[1].mean()
+    )
+    draw(frozen=replace(frozen, camera=look_at((0, 0, 900))))
+    assert near_share < draw.painted()[0].culled.uploaded / total == pytest.approx(0.5, abs=0.02)
+    seen_from_there = {"camera": frozen.camera, "frozen": None}
+    assert differing(draw(**seen_from_there), draw(**seen_from_there, mode=MODES["off"])) == 0
+
+
+def winding(state, draw):
+    found = inspect(state)
+    assert found.screen_cross > 0 and found.dot > 0
+    assert painted_in(draw(), palette.HIGHLIGHT).any() and covered(draw(picked=None)).any()
+    assert not covered(draw(picked=None, camera=orbited(state.scene.camera, np.pi, 0))).any()
+
+
+def dot_product(state, draw):
+    assert inspect(state).degrees > 90 and inspect(state).dot < 0
+    assert painted_in(draw(), palette.GOOD).any()
+    assert draw.painted()[0].culled.uploaded == sum(inspect(state, each).degrees < 90 for each in range(12))
+
+
+def cross_product(state, draw):
+    assert inspect(state).screen_cross > 0
+    assert all(inspect(state, each).screen_cross * inspect(state, each).dot > 0 for each in range(12))
+    assert differing(draw(), draw(mode=MODES["dot"])) == 0
+
+
+def view_z(state, draw):
+    wrong, right = np.split(covered(draw()), 2, axis=1)
+    assert (right & ~wrong).sum() > 100
+    controls.press(state, "p")
+    assert differing(*np.split(draw(), 2, axis=1)) < 5
+
+
+def convex(state, draw):
+    assert not state.scene.depth
+    for direction in np.eye(3):
+        camera = framing(direction=direction + 0.3)
+        assert differing(draw(camera=camera), draw(camera=camera, depth=True)) == 0
+    controls.press(state, "0")
+    assert differing(draw(), draw(depth=True)) > 500
+
+
+def exceptions(state, draw):
+    before = draw(picked=None)
+    controls.press(state, "z")
+    after = draw(picked=None)
+    not_convex, several, flat = np.s_[:, :160], np.s_[:100, 175:], np.s_[125:, 185:]
+    assert min(differing(before[not_convex], after[not_convex]), differing(before[several], after[several])) > 50
+    assert not covered(after[flat]).any() and covered(draw(picked=None, mode=MODES["off"])[flat]).any()
+
+
+def mirrors(state, draw):
+    outside, inside = draw(mode=MODES["off"], wireframe=False), draw(wireframe=False)
+    assert differing(inside, outside) > 1000
+    controls.press(state, "u")
+    assert differing(draw(wireframe=False), outside) < 5
+
+
+def agreement(state, draw):
+    assert differing(*np.split(draw(), 2, axis=1)) < 5
+    pictures = []
+    for key in "213":
+        controls.press(state, key)
+        pictures.append(draw(comparison=None))
+    assert covered(pictures[0]).mean() > 0.1 and max(differing(pictures[0], other) for other in pictures) < 5
+
+
+def inspect(state, triangle=None):
+    picked = state.scene.picked if triangle is None else triangle
+    return inspect_triangle(state.library.subject.model, picked, state.scene.culling_view(state.view))
+
+
+CLAIMS = [half_look_away, winding, dot_product, cross_product, view_z, convex, exceptions, mirrors, agreement]
+
+
+@pytest.mark.parametrize(("step", "claim"), list(zip(range(len(STEPS)), CLAIMS, strict=True)))
+def test_the_step_shows_what_it_says(paint, step, claim):
+    state = ViewerState(["cube"], SIZE)
+    state.go_to_step(step)
+    subject = replace(state.library.subject, model=tuned_model(state.library.subject.model.mesh))
+
+    def draw(**changes):
+        return paint(replace(state.scene, **changes), subject, SIZE)
+
+    draw.painted = lambda: paint.painted
+    claim(state, draw)

@@ -1,0 +1,206 @@
+"""The real program in a real window, driven from outside. Without Xvfb or xdotool these fail."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from PIL import ImageGrab
+
+from cullscope.gpu import palette
+from cullscope.resources import bundled_path
+from helpers import covered, differing, environment, eventually, extent, painted_in, read_png, run_program
+
+
+@pytest.fixture(scope="module")
+def display():
+    reading, writing = os.pipe()
+    command = ["Xvfb", "-displayfd", str(writing), "-screen", "0", "1400x900x24", "-noreset", "-nolisten", "tcp"]
+    with subprocess.Popen(command, pass_fds=[writing], stderr=subprocess.DEVNULL) as server:
+        os.close(writing)
+        with os.fdopen(reading) as announcement:
+            number = announcement.readline().strip()
+        assert number, "Xvfb did not start"
+        yield f":{number}"
+        server.terminate()
+
+
+class Window:
+    def __init__(self, display, process):
+        self.display, self.process = display, process
+        self.id = eventually(self._find, "the window opens")
+        self.xdotool("windowfocus", "--sync", self.id)
+
+    def _find(self):
+        assert self.process.poll() is None, self.process.stderr.read()
+        return self.xdotool("search", "--onlyvisible", "--name", " - cullscope").strip()
+
+    def xdotool(self, *words):
+        command, env = ["xdotool", *map(str, words)], environment(DISPLAY=self.display)
+        return subprocess.run(command, env=env, capture_output=True, text=True, timeout=60).stdout
+
+    def keys(self, *keys):
+        self.xdotool("key", *keys)
+
+    def mouse(self, x, y, *then):
+        self.xdotool("mousemove", "--window", self.id, x, y, *then)
+
+    def drag(self, button, start, end):
+        self.mouse(*start, "mousedown", button)
+        self.mouse(*end, "mouseup", button)
+
+    def picture(self):
+        box = dict(line.split("=") for line in self.xdotool("getwindowgeometry", "--shell", self.id).split())
+        x, y, width, height = (int(box[name]) for name in ("X", "Y", "WIDTH", "HEIGHT"))
+        return np.asarray(ImageGrab.grab((x, y, x + width, y + height), xdisplay=self.display).convert("RGB"))
+
+    def shows(self, what, condition):
+        return eventually(lambda: [picture] if condition(picture := self.picture()) else None, what)[0]
+
+    def titled(self, words):
+        eventually(lambda: words in self.xdotool("getwindowname", self.id), f"the title has {words!r}")
+
+    def quit(self):
+        self.keys("Escape")
+        assert (self.process.wait(60), self.process.stderr.read()) == (0, "")
+
+
+@pytest.fixture
+def open_window(display, tmp_path):
+    @contextmanager
+    def start(*words, **changes):
+        command, env = [sys.executable, "-m", "cullscope", *map(str, words)], environment(DISPLAY=display, **changes)
+        with subprocess.Popen(command, env=env, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+            try:
+                yield Window(display, process)
+            finally:
+                process.kill()
+
+    return start
+
+
+def test_each_mode_key_draws_what_render_draws(open_window, cli, tmp_path):
+    size, expected = ("--size", "480x360"), {}
+    for mode in ("gl", "backfaces", "off"):
+        cli("render", "flipped", "--mode", mode, *size, "-o", tmp_path / "x.png")
+        expected[mode] = read_png(tmp_path / "x.png")
+    assert min(differing(expected["gl"], expected["off"]), differing(expected["off"], expected["backfaces"])) > 2000
+    with open_window("flipped", *size) as window:
+        window.shows("the verdict", lambda picture: painted_in(picture, palette.FRONT).any())
+        window.keys("Tab")
+        for key, mode, looks_like in (
+            ("3", "backfaces", "backfaces"),
+            ("2", "cpu", "gl"),
+            ("0", "off", "off"),
+            ("4", "dot", "gl"),
+            ("3", "backfaces", "backfaces"),
+            ("6", "compute", "gl"),
+            ("0", "off", "off"),
+            ("1", "gl", "gl"),
+        ):
+            window.keys(key)
+            window.titled(f"flipped - {mode} - cullscope")
+            window.shows(mode, lambda picture, wanted=expected[looks_like]: differing(picture, wanted) < 5)
+        window.quit()
+
+
+def test_mouse_arrows_resize_and_brackets(open_window):
+    with open_window("cube", "sphere", "--size", "480x360") as window:
+        window.keys("Tab")
+        home = window.shows(
+            "the bare cube", lambda picture: covered(picture).any() and not covered(picture[:, :90]).any()
+        )
+
+        def moved_then_reset(what, condition=lambda picture: differing(picture, home) > 2000):
+            window.shows(what, condition)
+            window.keys("r")
+            window.shows("the first view again", lambda picture: differing(picture, home) == 0)
+
+        def middle(picture):
+            return np.nonzero(covered(picture))[1].mean()
+
+        window.drag(1, (240, 180), (300, 220))
+        moved_then_reset("an orbit")
+        window.drag(3, (240, 180), (300, 180))
+        moved_then_reset("a pan", lambda picture: abs(middle(picture) - middle(home) - 60) < 15)
+        window.mouse(240, 180, "click", "--repeat", 3, "--delay", 1, 5)
+        moved_then_reset("a zoom", lambda picture: covered(picture).sum() < 0.55 * covered(home).sum())
+        window.keys("Left")
+        moved_then_reset("a turn")
+        window.keys("space")
+        moved_then_reset("a spin")
+        window.mouse(240, 180, "click", 1)
+        moved_then_reset("a picked triangle's normal", lambda picture: painted_in(picture, palette.HIGHLIGHT).any())
+
+        window.keys("bracketright")
+        window.titled("sphere")
+        window.xdotool("windowsize", window.id, 900, 250)
+        picture = window.shows(
+            "the new size", lambda picture: picture.shape[1] == 900 and abs(middle(picture) - 450) < 2
+        )
+        width, height = extent(covered(picture))
+        assert width == pytest.approx(height, rel=0.02) and height > 180
+        window.quit()
+
+
+def test_the_panel_takes_clicks_and_a_typed_path(open_window, tmp_path):
+    (tmp_path / "mine.obj").write_bytes(bundled_path("bowl").read_bytes())
+    with open_window("cube", "--size", "900x560") as window:
+        window.shows("the verdict", lambda picture: painted_in(picture, palette.GOOD).any())
+        window.mouse(165, 76, "click", 1)
+        window.titled("cpu")
+        window.keys("o")
+        window.shows("the prompt", lambda picture: covered(picture[20:40, 500:700]).all())
+        window.xdotool("type", "mine.objx")
+        window.keys("BackSpace", "Return")
+        window.titled("mine.obj - cpu")
+        window.quit()
+
+
+def test_a_minimised_window_comes_back(open_window):
+    with open_window("cube", "--size", "320x240") as window:
+        window.xdotool("windowunmap", "--sync", window.id, "sleep", 0.3, "windowmap", "--sync", window.id)
+        window.xdotool("windowfocus", "--sync", window.id)
+        window.keys("Tab", "b")
+        window.shows("the cube from inside", lambda picture: painted_in(picture, palette.BACK).mean() > 0.1)
+        window.quit()
+
+
+def test_on_gl_3_3_with_nothing_compiled_it_draws_and_quits_cleanly(open_window, tmp_path):
+    old = {"MESA_GL_VERSION_OVERRIDE": "3.3", "MESA_GLSL_VERSION_OVERRIDE": "330", "NUMBA_CACHE_DIR": str(tmp_path)}
+    with open_window("--mode", "cpu", "--size", "900x400", **old) as window:
+        window.shows("the knot", lambda picture: painted_in(picture[:, 400:], palette.FRONT).mean() > 0.1)
+        window.keys("6")
+        window.shows("why compute is unavailable", lambda picture: painted_in(picture[:80, 330:], palette.ALERT).any())
+        window.quit()
+
+
+def test_ctrl_c_is_one_line(open_window):
+    with open_window("cube", "--size", "320x240") as window:
+        window.process.send_signal(signal.SIGINT)
+        assert (window.process.wait(60), window.process.stderr.read()) == (130, "cullscope: interrupted\n")
+
+
+def test_offscreen_commands_work_with_a_display_too(display):
+    result = run_program(
+        "verify", "cube", "--views", 2, "--json", DISPLAY=display, __EGL_VENDOR_LIBRARY_FILENAMES="none"
+    )
+    assert (result.returncode, json.loads(result.stdout)["ok"]) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("words", "changes", "status", "cause"),
+    [
+        (["cube"], {"MESA_GL_VERSION_OVERRIDE": "2.1"}, 3, "apt-get install"),
+        (["cube", "--size", "99999x10"], {}, 2, "limit"),
+        (["cube", "--eye", "1,1,1", "--target", "1,1,1"], {}, 2, "same point"),
+    ],
+)
+def test_a_window_that_cannot_open_says_why(display, words, changes, status, cause):
+    result = run_program(*words, DISPLAY=display, **changes)
+    assert (result.returncode, result.stderr.count("\n")) == (status, 1)
+    assert cause in result.stderr
