@@ -96,6 +96,14 @@ def test_a_deep_hierarchy_is_read_up_to_the_limit(model, read, refusal, monkeypa
     assert refusal("a.glb", model.glb()) == "nodes: they are nested deeper than the limit of 2,000"
 
 
+def test_names_in_code_pages(model, read, refusal):
+    assert read("a.gltf", model.gltf().replace(b"sign", "Tür".encode("cp1252"))).parts == (Part("Tür"),)
+    # The second byte of this character is a backslash.
+    assert refusal("a.gltf", model.gltf().replace(b"sign", "表示".encode("cp932"))).endswith(
+        "save it as UTF-8"
+    )
+
+
 def test_draco(read):
     assert area_and_volume(read("a.glb", draco_gltf().glb()))[1] == pytest.approx(2, rel=1e-3)
 

@@ -56,7 +56,7 @@ def stored_values(document: Document, accessor: Entry, shape: str) -> np.ndarray
         raise accessor.error(f"its type must be {shape} here, not '{accessor.string('type')[:20]}'")
     count, kind, width = accessor.integer("count"), _kind(accessor), _width(accessor)
     if "bufferView" in accessor:
-        values = _read(document, accessor, storage_of(document, accessor))
+        values = _read(document, accessor, _storage(document, accessor, count, kind, width))
     elif count > _MOST_IMPLICIT_ZEROS:
         raise accessor.error(f"it counts {count:,} values but has no buffer view")
     else:

@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import re
 from functools import cache
 
 from cullscope.errors import MeshError
@@ -101,6 +102,8 @@ class Document:
         except json.JSONDecodeError as error:
             cut = error.pos >= len(self.json.rstrip()) or error.msg.startswith("Unterminated")
             cause = "the JSON is cut off" if cut else f"invalid JSON: {error.msg.removesuffix(' at')}"
+            if not cut and re.search("[\udc80-\udcff]", self.json[max(error.pos - 2, 0) : error.pos + 1]):
+                cause = "the text is in a legacy code page; save it as UTF-8"
             raise MeshError(f"line {error.lineno}, column {error.colno}: {cause}") from None
         except (RecursionError, ValueError):
             raise MeshError("JSON: it is nested too deeply, or holds a number that is too long") from None

@@ -44,11 +44,12 @@ class Entry:
         return bool(self._typed(key, int, "true or false", False))
 
     def integer(self, key: str, default: int | None = None) -> int:
-        if key not in self:
-            if default is None:
-                raise self.error(f"'{key}' is missing")
-            return default
-        return self._whole(key, self.members[key])
+        value = self.members.get(key)
+        if value is not None:
+            return self._whole(key, value)
+        if default is None:
+            raise self.error(f"'{key}' is missing")
+        return default
 
     def integers(self, key: str) -> list[int]:
         return [self._whole(key, item) for item in self.array(key)]
@@ -76,11 +77,12 @@ class Entry:
         return int(value)
 
     def _typed(self, key: str, kind: type, description: str, default: Any) -> Any:
-        if key not in self:
+        value = self.members.get(key)
+        if value is None:
             return default
-        if not isinstance(self.members[key], kind):
+        if not isinstance(value, kind):
             raise self.error(f"'{key}' must be {description}")
-        return self.members[key]
+        return value
 
     def _place_of(self, key: str) -> str:
         return f"{self.place}.{key}" if self.place else key

@@ -1,16 +1,15 @@
 """Stores new values for accessors: over the old ones where nothing else reads them, else after the buffer."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from cullscope.errors import MeshError
 from cullscope.formats.gltf.accessors import COMPONENT_TYPES, storage_of
-from cullscope.formats.gltf.document import INSTANCING, Document
+from cullscope.formats.gltf.document import Document
 from cullscope.formats.gltf.entries import Entry
+from cullscope.formats.gltf.sharing import Extents, references
 
 _VERTEX_DATA, _INDEX_DATA = 34962, 34963
 _ALIGNMENT = 4
@@ -37,7 +36,7 @@ def apply(document: Document, changes: Sequence[Change]) -> dict[int, bytearray]
             buffers[index] = bytearray(document.buffer(index))
         return buffers[index]
 
-    users, extents = Counter(_references(document)), _extents(document)
+    users, extents = Counter(references(document)), Extents(document)
     by_accessor: dict[int, list[Change]] = defaultdict(list)
     for change in changes:
         by_accessor[change.holder.integer(change.key, -1)].append(change)
@@ -45,7 +44,8 @@ def apply(document: Document, changes: Sequence[Change]) -> dict[int, bytearray]
         distinct = _distinct(group)
         agreed = index >= 0 and len(distinct) == 1 and len(group) == users[index]
         if agreed and _fits_in_place(document, index, group[0].values, extents):
-            _overwrite(document, index, group[0].values, writable(int(extents[index, 0])))
+            view = document.follow(document.all("accessors")[index], "bufferView", "bufferViews")
+            _overwrite(document, index, group[0].values, writable(view.integer("buffer")))
             continue
         for alike in distinct:
             added = _append(document, alike[0], writable(alike[0].buffer))
@@ -61,44 +61,7 @@ def _distinct(changes: list[Change]) -> list[list[Change]]:
     return list(groups.values())
 
 
-def _references(document: Document) -> Iterator[float]:
-    """Every mention of an accessor, also by meshes that the scene does not use."""
-    mentions = [skin.members.get("inverseBindMatrices") for skin in document.all("skins")]
-    for mesh in document.all("meshes"):
-        for primitive in mesh.children("primitives"):
-            mentions.append(primitive.members.get("indices"))
-            for attributes in (primitive.child("attributes"), *primitive.children("targets")):
-                mentions += attributes.members.values()
-    for animation in document.all("animations"):
-        for sampler in animation.children("samplers"):
-            mentions += [sampler.members.get("input"), sampler.members.get("output")]
-    for node in document.all("nodes"):
-        if instancing := node.extension(INSTANCING):
-            mentions += instancing.child("attributes").members.values()
-    return (mention for mention in mentions if isinstance(mention, int | float))
-
-
-def _extents(document: Document) -> np.ndarray:
-    """Rows of (buffer, start, end, stride, row size): one for each accessor, then the views read whole."""
-    accessors = document.all("accessors")
-    rows = [(-1, 0, 0, 1, 0)] * len(accessors)
-    whole = list(document.all("images"))
-    for index, accessor in enumerate(accessors):
-        with suppress(MeshError):  # One that is broken, or has no view, reads nothing.
-            whole += [accessor.child("sparse").child(part) for part in ("indices", "values")]
-            storage = storage_of(document, accessor)
-            buffer, base = storage.view.integer("buffer"), storage.view.integer("byteOffset", 0)
-            end = min(storage.end, storage.view.integer("byteLength"))
-            rows[index] = buffer, base + storage.offset, base + end, storage.stride, storage.row_bytes
-    for holder in (holder for holder in whole if "bufferView" in holder):
-        with suppress(MeshError):
-            view = document.follow(holder, "bufferView", "bufferViews")
-            start = view.integer("byteOffset", 0)
-            rows.append((view.integer("buffer"), start, start + view.integer("byteLength"), 1, 1))
-    return np.array(rows, np.int64)
-
-
-def _fits_in_place(document: Document, index: int, values: np.ndarray, extents: np.ndarray) -> bool:
+def _fits_in_place(document: Document, index: int, values: np.ndarray, extents: Extents) -> bool:
     accessor = document.all("accessors")[index]
     if "sparse" in accessor or "bufferView" not in accessor:
         return False
@@ -109,11 +72,7 @@ def _fits_in_place(document: Document, index: int, values: np.ndarray, extents: 
         values.dtype,
     ):
         return False
-    buffer, start, end, stride, size = extents[index]
-    buffers, starts, ends, strides, sizes = extents.T
-    lane = (starts - start) % stride
-    interleaved = (strides == stride) & (lane >= size) & (lane + sizes <= stride)
-    return bool(np.count_nonzero((buffers == buffer) & (starts < end) & (ends > start) & ~interleaved) == 1)
+    return extents.is_exclusive(index)
 
 
 def _overwrite(document: Document, index: int, values: np.ndarray, buffer: bytearray) -> None:

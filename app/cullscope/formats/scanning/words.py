@@ -13,7 +13,8 @@ from cullscope.formats.scanning.encoding import LINE_END, Text
 from cullscope.progress import Progress
 
 # Small enough for a block's arrays to stay in the CPU's cache, large enough to hide NumPy's cost per call.
-BLOCK_BYTES = 1 << 20
+BLOCK_BYTES = 1 << 19
+_HEAP_BYTES = 30 << 20
 
 # Eight bytes may be read at any word's end.
 _PADDING = b"\n" * 16
@@ -87,6 +88,8 @@ def word_blocks(
     zero = data.find(b"\0", start)
     if zero >= 0 and data[zero:].strip(b"\0\x1a\r\n "):
         raise text.error(zero, "a zero byte: the file is damaged, or is not text")
+    if len(data) > BLOCK_BYTES:
+        _keep_heap()
     while True:
         found = LINE_END.search(data, start + BLOCK_BYTES)
         end = found.end() if found else len(data)
@@ -95,6 +98,14 @@ def word_blocks(
             return
         progress(0.9 * end / len(data))  # Building the mesh is the rest.
         start = end
+
+
+def _keep_heap() -> None:
+    """glibc gives each block's arrays back to the system, and a third of the time goes on page faults.
+
+    It stops doing so for sizes up to that of the largest allocation that it has seen freed.
+    """
+    np.empty(_HEAP_BYTES, np.uint8)
 
 
 def _split(text: Text, offset: int, data: bytes) -> Words:
