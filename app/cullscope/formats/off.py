@@ -26,7 +26,7 @@ _NUMBER, _INDEX = np.dtype(np.float64), np.dtype(np.int64)
 
 
 def read(source: Source, normals: bool, progress: Progress) -> Mesh:
-    return to_mesh(_surface(source.data, progress).polygons(normals))
+    return to_mesh(_surface(source.data, progress).polygons(normals), progress)
 
 
 def reverse(source: Source, faces: Ints, output: Path) -> dict[Path, bytes]:

@@ -41,7 +41,7 @@ _LINE = re.compile(rb"[^\r\n]+")
 
 
 def read(source: Source, normals: bool, progress: Progress) -> Mesh:
-    return to_mesh(_surface(source.data, progress).polygons(normals))
+    return to_mesh(_surface(source.data, progress).polygons(normals), progress)
 
 
 def reverse(source: Source, faces: Ints, output: Path) -> dict[Path, bytes]:

@@ -10,7 +10,11 @@ from cullscope.formats.limits import MAX_COORDINATE, check_triangle_count
 from cullscope.formats.runs import Ints
 from cullscope.formats.triangulation import triangulate
 from cullscope.geometry.mesh import Floats, Floats32, Mask, Mesh, Part, blocks
+from cullscope.progress import Progress
 from cullscope.text import counted
+
+PARSED = 0.85
+"""The share of a load that is done once the polygons are known."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,8 @@ class Polygons:
     part_of_face: np.ndarray | None = None
 
 
-def to_mesh(polygons: Polygons) -> Mesh:
+def to_mesh(polygons: Polygons, progress: Progress) -> Mesh:
+    progress(PARSED)
     counts = np.maximum(polygons.sizes - 2, 0)
     if not counts.any():
         raise no_triangles(len(polygons.vertices), "lines" if len(counts) else "")

@@ -42,7 +42,7 @@ class Layout:
 
 
 def read(source: Source, normals: bool, progress: Progress) -> Mesh:
-    return to_mesh(Reader(decode(source.data), progress, normals=normals).polygons())
+    return to_mesh(Reader(decode(source.data), progress, normals=normals).polygons(), progress)
 
 
 class Reader:

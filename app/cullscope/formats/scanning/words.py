@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cullscope.errors import MeshError
+from cullscope.formats.polygons import PARSED
 from cullscope.formats.runs import Ints
 from cullscope.formats.scanning.encoding import LINE_END, Text
 from cullscope.progress import Progress
@@ -96,7 +97,7 @@ def word_blocks(
         yield _split(text, start - 1, b"".join([b"\n", memoryview(data)[start:end], _PADDING]))
         if end == len(data):
             return
-        progress(0.9 * end / len(data))  # Building the mesh is the rest.
+        progress(PARSED * end / len(data))
         start = end
 
 

@@ -18,8 +18,8 @@ _NOT_TEXT = re.compile(rb"[\0-\x08\x0e-\x19]")
 
 def read(source: Source, normals: bool, progress: Progress) -> Mesh:
     if _is_text(source.data):
-        return to_mesh(written.Reader(decode(source.data), progress, normals=normals).polygons())
-    return to_mesh(binary.polygons(source.data, normals))
+        return to_mesh(written.Reader(decode(source.data), progress, normals=normals).polygons(), progress)
+    return to_mesh(binary.polygons(source.data, normals, progress), progress)
 
 
 def reverse(source: Source, faces: Ints, output: Path) -> dict[Path, bytes]:

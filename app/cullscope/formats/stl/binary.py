@@ -6,8 +6,10 @@ from cullscope.errors import MeshError
 from cullscope.formats.edits import negative
 from cullscope.formats.limits import check_triangle_count
 from cullscope.formats.opposing import normals_to_negate
-from cullscope.formats.polygons import Normals, Polygons, check_coordinates, chosen_faces
+from cullscope.formats.polygons import PARSED, Normals, Polygons, check_coordinates, chosen_faces
 from cullscope.formats.runs import Ints
+from cullscope.geometry.mesh import blocks
+from cullscope.progress import Progress, ignore_progress
 from cullscope.text import counted
 
 FIRST_FACET = 84
@@ -19,9 +21,12 @@ def size_matches(data: bytes) -> bool:
     return len(data) == FIRST_FACET + _FACET.itemsize * int.from_bytes(data[_COUNT], "little")
 
 
-def polygons(data: bytes, normals: bool) -> Polygons:
+def polygons(data: bytes, normals: bool, progress: Progress = ignore_progress) -> Polygons:
     facets = np.frombuffer(data, _FACET, _facet_count(data), FIRST_FACET)
-    vertices = facets["corners"].astype(np.float64).reshape(-1, 3)
+    vertices = np.empty((3 * len(facets), 3))
+    for block in blocks(len(facets)):
+        progress(PARSED * block.start / len(facets))
+        vertices.reshape(-1, 3, 3)[block] = facets["corners"][block]
     check_coordinates(vertices, lambda at: f"offset {FIRST_FACET + at // 9 * _FACET.itemsize}")
     corners = np.arange(len(vertices), dtype=np.uint32)
     stored = Normals(facets["normal"], corners // 3) if normals else None

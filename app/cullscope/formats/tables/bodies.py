@@ -9,7 +9,7 @@ from cullscope.errors import MeshError
 from cullscope.formats.columns import Columns
 from cullscope.formats.edits import Edits, negative
 from cullscope.formats.polygons import coordinate_fault
-from cullscope.formats.runs import Ints
+from cullscope.formats.runs import Ints, run_items
 from cullscope.formats.scanning.encoding import Text, quoted
 from cullscope.formats.scanning.numbers import NumberReader, word_fault
 from cullscope.formats.scanning.words import word_blocks
@@ -36,6 +36,9 @@ class TextBody:
     def values(self, positions: Ints, kind: np.dtype) -> np.ndarray:
         """In float64 whatever the header says, and NaN for a word that is no number."""
         return self._values[positions]
+
+    def lists(self, positions: Ints, lengths: Ints, kind: np.dtype) -> np.ndarray:
+        return self._values[run_items(positions, lengths)]
 
     def value_reader(self, kind: np.dtype) -> Callable[[int], float]:
         return self._values.item
@@ -81,6 +84,12 @@ class BinaryBody:
     def values(self, positions: Ints, kind: np.dtype) -> np.ndarray:
         at_every_byte = np.ndarray(self.end - kind.itemsize + 1, kind, self.text.data, strides=1)
         return at_every_byte[positions]
+
+    def lists(self, positions: Ints, lengths: Ints, kind: np.dtype) -> np.ndarray:
+        """The items of every list in turn. Lists of one length are fetched whole, which is much faster."""
+        if 0 < lengths.min() == lengths.max() < 256:
+            return self.values(positions, np.dtype(f"V{lengths[0] * kind.itemsize}")).view(kind)
+        return self.values(run_items(positions, lengths, kind.itemsize), kind)
 
     def value_reader(self, kind: np.dtype) -> Callable[[int], float]:
         data = self.text.data

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cullscope.errors import MeshError
-from cullscope.formats.runs import Ints, run_items
+from cullscope.formats.runs import Ints
 from cullscope.formats.tables.bodies import Body, TextBody
 
 # The most words that a line of an edge list has: a count and two vertices.
@@ -39,12 +39,6 @@ class Field:
     positions: Ints
     """Of the value, or of a list's first item."""
     lengths: Ints | None = None
-
-    def items(self, body: Body) -> Ints:
-        """The position of every value."""
-        if self.lengths is None:
-            return self.positions
-        return run_items(self.positions, self.lengths, body.width(self.declared.kind))
 
 
 @dataclass(frozen=True)

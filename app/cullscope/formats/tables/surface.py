@@ -8,11 +8,11 @@ import numpy as np
 from cullscope.errors import MeshError
 from cullscope.formats.limits import MAX_COORDINATE
 from cullscope.formats.polygons import Normals, Polygons, no_triangles, out_of_range
-from cullscope.formats.runs import Ints, run_starts
+from cullscope.formats.runs import Ints, run_items, run_starts
 from cullscope.formats.strips import RESTART, strip_triangles
 from cullscope.formats.tables.bodies import Body
 from cullscope.formats.tables.rows import Element, Field, Table, find_tables
-from cullscope.geometry.mesh import Floats
+from cullscope.geometry.mesh import Floats, Mask
 
 STRIPS = "tristrips"
 WEIGHT = "homogeneous weight"
@@ -28,9 +28,9 @@ class Faces:
     table: Table
     listing: Field
     row_lengths: Ints
-    indices: Ints
+    indices: np.ndarray
     """Every row's vertex numbers as they are stored."""
-    corners: Ints
+    corners: np.ndarray
     sizes: Ints
 
 
@@ -51,7 +51,7 @@ class Surface:
                 rows = [
                     np.repeat(np.arange(len(each.sizes)), each.sizes)
                     if each is faces
-                    else each.corners * 0 - 1
+                    else np.full(len(each.corners), -1)
                     for each in self.faces
                 ]
                 found.append((fields, Normals(_columns(self.body, fields), np.concatenate(rows))))
@@ -62,7 +62,7 @@ class Surface:
         sizes = np.concatenate([faces.sizes for faces in self.faces])
         return Polygons(self.vertices, self._corners(), sizes, stored[0] if stored else None)
 
-    def _corners(self) -> Ints:
+    def _corners(self) -> np.ndarray:
         return np.concatenate([faces.corners for faces in self.faces])
 
 
@@ -122,19 +122,24 @@ def _faces(body: Body, table: Table, vertex_count: int) -> Faces:
     listing = next((table.fields[name] for name in _CORNER_LISTS if name in table.fields), None)
     if listing is None or listing.lengths is None:
         raise MeshError(f"header: the element '{table.name}' needs a list named vertex_indices")
-    kind, positions = listing.declared.kind, listing.items(body)
-    stored = body.values(positions, kind)
-    indices = stored.astype(np.int64)
-    wrong = indices != stored
-    if wrong.any():
-        position = int(positions[np.argmax(wrong)])
-        raise body.error(position, f"{body.shown(position, kind)} is not a vertex index")
+    kind, lengths = listing.declared.kind, listing.lengths
+    indices = body.lists(listing.positions, lengths, kind)
+
+    def position(wrong: Mask) -> int:
+        return int(run_items(listing.positions, lengths, body.width(kind))[np.argmax(wrong)])
+
+    if indices.dtype.kind == "f":
+        stored, indices = indices, indices.astype(np.int64)
+        if (indices != stored).any():
+            at = position(indices != stored)
+            raise body.error(at, f"{body.shown(at, kind)} is not a vertex index")
     lowest = RESTART if table.name == STRIPS else 0
-    if len(indices) and not lowest <= indices.min() <= indices.max() < vertex_count:
-        at = np.argmax((indices < lowest) | (indices >= vertex_count))
-        raise body.error(int(positions[at]), out_of_range(indices[at], vertex_count))
+    if len(indices) and not lowest <= int(indices.min()) <= int(indices.max()) < vertex_count:
+        outside = (indices < lowest) | (indices >= vertex_count)
+        raise body.error(position(outside), out_of_range(indices[outside][0], vertex_count))
     if table.name != STRIPS:
-        return Faces(table, listing, listing.lengths, indices, indices, listing.lengths)
+        return Faces(table, listing, lengths, indices, indices.astype(np.uint32), lengths)
+    indices = indices.astype(np.int64)
     opens_strip = np.zeros(len(indices), bool)
     opens_strip[run_starts(listing.lengths)[listing.lengths > 0]] = True
     triangles = indices[strip_triangles(indices, opens_strip)]
