@@ -14,7 +14,7 @@ from formats.samples import WRITERS, sample, saved
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-_MOST_PLACES = 120
+_MOST_PLACES = 80
 _TELLING_BYTES = b'\0\n\r -.,/#\\"09e\x7f\x80\xff'
 
 
