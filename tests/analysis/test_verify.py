@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 import cullscope
-from cullscope.analysis.edge_on import is_edge_on
-from cullscope.analysis.verify import seeded_views
+from cullscope.analysis.edge_on import footprints
+from cullscope.analysis.verify import seeded_views, verify_on
+from cullscope.culling import dot
 from cullscope.culling.model import plain_model
 from cullscope.culling.modes import MODES
 from cullscope.geometry.camera import look_at
@@ -167,7 +168,26 @@ def test_the_edge_on_bound_is_about_one_step_of_the_subpixel_grid(half_length, p
     view = View(look_at((0, 0, 0.5), fov=90, ortho=True), (200, 200))  # 200 pixels to the unit
     corners = [(-half_length, 0, 0), (half_length, 0, 0), (0, pixels_high / 200, 0), (0, -1, 0), (0, 1, 0)]
     sliver = plain_model(cullscope.Mesh(corners, [(0, 1, 2), (3, 3, 4)]))
-    assert is_edge_on(sliver, view, np.array([0]), 8).tolist() == [edge_on]
+    assert footprints(sliver, view, np.array([0]), 8).edge_on.tolist() == [edge_on]
+
+
+def test_a_sliver_left_by_clipping_excuses_the_rasteriser_but_not_a_wrong_method(device):
+    view, count = View(look_at((0, 0, 0.5), fov=90, ortho=True), (256, 256)), 3000
+    random = np.random.default_rng(0)
+    corners = np.zeros((count + 2, 3, 3))
+    corners[:count, :, 1] = random.uniform(-0.45, 0.45, (count, 1)) + random.uniform(0, 0.015, (count, 3))
+    corners[:count, :, 2] = random.uniform(-0.1, 0.1, (count, 1))
+    # One corner a hair inside the picture's edge, one outside it, and one far inside.
+    corners[:count, :, 0] = random.uniform((0.5 - 4e-5, 0.5, -0.49), (0.5, 0.8, 0.3), (count, 3))
+    corners[count:, 0], corners[count:, 1:] = [(-1, 0, 0), (0, -1, 0.1)], [[(1, 0, 0)], [(0, 1, -0.1)]]
+    corners[-1] *= 0.99
+    strips = plain_model(cullscope.Mesh(corners.reshape(-1, 3), np.arange(corners.size // 3).reshape(-1, 3)))
+    slivered = footprints(strips, view, np.arange(len(corners)), 8).has_sliver
+    assert slivered.mean() > 0.4
+    careless = replace(MODES["dot"], name="careless", decider=lambda model, view: dot.keep(model, view) & ~slivered)
+    result = verify_on(device, strips, [MODES["backfaces"], MODES["dot"], careless], [("edge", view)])
+    assert result.modes["backfaces"].ok and result.modes["dot"].ok
+    assert result.modes["careless"].wrongly_culled > 500
 
 
 def test_the_callers_own_context_stays_current(device):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cullscope.analysis.edge_on import is_edge_on
+from cullscope.analysis.edge_on import footprints
 from cullscope.culling.model import Model
 from cullscope.culling.modes import Gpu, Mode
 from cullscope.errors import CullscopeError
@@ -68,21 +68,32 @@ def decision_of(renderer: Renderer, mode: Mode, view: View) -> Decision:
     return mask_of_rows(renderer.model.faces, renderer.read_indices(renderer.cull(mode, view)))
 
 
+def _exactly_kept(model: Model, view: View, triangles: np.ndarray | slice) -> Mask:
+    corners = model.corners(triangles)
+    to_eye = view.eye_object[:3] - view.eye_object[3] * corners[:, 0]
+    return view.object_sign * np.einsum("ij,ij->i", triangle_normals(corners), to_eye) > 0
+
+
 def exact_decision(model: Model, view: View) -> Mask:
     """n · (eye − v0) in float64: what the GPU itself is held to."""
-    kept = np.empty(len(model.faces), bool)
-    for block in blocks(len(kept)):
-        corners = model.corners(block)
-        to_eye = view.eye_object[:3] - view.eye_object[3] * corners[:, 0]
-        kept[block] = view.object_sign * np.einsum("ij,ij->i", triangle_normals(corners), to_eye) > 0
-    return kept
+    return np.concatenate([_exactly_kept(model, view, block) for block in blocks(len(model.faces))])
 
 
 def difference(renderer: Renderer, probe: Probe, first: Decision, second: Decision, view: View) -> Difference:
     """Where the rasteriser is one side, only triangles that cover a pixel can be found."""
     found = [_kept_only_by(renderer, probe, *pair, view) for pair in ((first, second), (second, first))]
-    thin = [is_edge_on(renderer.model, view, triangles, renderer.device.subpixel_bits) for triangles in found]
+    thin = [_within_rounding(renderer, triangles, (first, second), view) for triangles in found]
     return Difference(found[0][~thin[0]], found[1][~thin[1]], np.union1d(found[0][thin[0]], found[1][thin[1]]))
+
+
+def _within_rounding(renderer: Renderer, triangles: np.ndarray, sides: tuple[Decision, Decision], view: View) -> Mask:
+    shapes = footprints(renderer.model, view, triangles, renderer.device.subpixel_bits)
+    # A sliver left by clipping can mislead the rasteriser, but is no excuse for a method that gets the sign wrong.
+    rasterisers_slip = shapes.has_sliver
+    for side in sides:
+        if not isinstance(side, Gpu):
+            rasterisers_slip = rasterisers_slip & (side[triangles] == _exactly_kept(renderer.model, view, triangles))
+    return shapes.edge_on | rasterisers_slip
 
 
 def _kept_only_by(renderer: Renderer, probe: Probe, keeper: Decision, dropper: Decision, view: View) -> np.ndarray:

@@ -1,5 +1,8 @@
 """Which triangles are so thin on the screen that the rasteriser's rounding can turn them over."""
 
+from dataclasses import dataclass
+from itertools import combinations
+
 import numpy as np
 
 from cullscope.culling.model import Model
@@ -14,8 +17,17 @@ _FLOAT32_ERROR = 2.0**-21
 _FRUSTUM = np.column_stack([np.concatenate([np.eye(3), -np.eye(3)]), np.ones(6)])
 
 
-def screen_areas(model: Model, view: View, triangles: np.ndarray, subpixel_bits: int) -> tuple[Floats, Floats]:
-    """Each triangle's area inside the frustum, and the most that rounding can change it, in square pixels."""
+@dataclass(frozen=True, eq=False)
+class Footprints:
+    areas: Floats
+    """Inside the frustum, in square pixels."""
+    edge_on: Mask
+    """The area is no more than rounding can change it."""
+    has_sliver: Mask
+    """Clipping leaves a polygon that can be cut into triangles of which one is edge-on."""
+
+
+def footprints(model: Model, view: View, triangles: np.ndarray, subpixel_bits: int) -> Footprints:
     corners = model.vertices[model.faces[triangles]].astype(np.float64)
     clip = view.to_clip(corners)
     matrix = np.abs(view.clip_from_object)
@@ -23,18 +35,17 @@ def screen_areas(model: Model, view: View, triangles: np.ndarray, subpixel_bits:
     step = 2.0**-subpixel_bits
 
     areas, bounds = np.zeros((2, len(triangles)))
+    has_sliver = np.zeros(len(triangles), bool)
     outside = clip @ _FRUSTUM.T < 0
     whole = ~outside.any(axis=(1, 2))
     areas[whole], bounds[whole] = _area_and_bound(view, clip[whole], errors[whole], step)
     for index in np.flatnonzero(~whole & ~np.any(np.all(outside, axis=1), axis=-1)):
         polygon = _inside_frustum(clip[index], _FRUSTUM[outside[index].any(axis=0)])
         areas[index], bounds[index] = _area_and_bound(view, polygon, errors[index], step)
-    return areas, bounds
-
-
-def is_edge_on(model: Model, view: View, triangles: np.ndarray, subpixel_bits: int) -> Mask:
-    areas, bounds = screen_areas(model, view, triangles, subpixel_bits)
-    return areas <= bounds
+        if len(polygon) > 3:
+            pieces = polygon[list(combinations(range(len(polygon)), 3))]
+            has_sliver[index] = np.less_equal(*_area_and_bound(view, pieces, errors[index], step)).any()
+    return Footprints(areas, areas <= bounds, has_sliver)
 
 
 def _area_and_bound(view: View, clip: Floats, errors: Floats, step: float) -> tuple[Floats, Floats]:

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from cullscope.analysis.agreement import Difference, against_gpu, decision_of
-from cullscope.analysis.edge_on import is_edge_on
+from cullscope.analysis.edge_on import footprints
 from cullscope.culling.model import plain_model
 from cullscope.culling.modes import MODES, Gpu, Mode
 from cullscope.errors import OpenGLError
@@ -89,5 +89,5 @@ class Referee:
 
     def _edge_on_at(self, ids: np.ndarray) -> Mask:
         triangles = np.unique(ids[ids != NOTHING])
-        thin = is_edge_on(self._renderer.model, self._view, triangles, self._renderer.device.subpixel_bits)
-        return np.isin(ids, triangles[thin])
+        shapes = footprints(self._renderer.model, self._view, triangles, self._renderer.device.subpixel_bits)
+        return np.isin(ids, triangles[shapes.edge_on | shapes.has_sliver])

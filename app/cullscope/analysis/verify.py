@@ -9,7 +9,7 @@ import numpy as np
 
 from cullscope.analysis.agreement import Difference
 from cullscope.analysis.custom_cull import Cull, custom_mode
-from cullscope.analysis.edge_on import screen_areas
+from cullscope.analysis.edge_on import footprints
 from cullscope.analysis.referee import Referee, check_id_pass
 from cullscope.analysis.viewpoints import rounded_in_file, viewpoints
 from cullscope.culling.model import Model, tuned_model
@@ -155,6 +155,6 @@ def _example(renderer: Renderer, view: View, found: Difference) -> Disagreement:
     if found.agree:
         return Disagreement(None, "pixels_differing", *place)
     wrong = np.concatenate([found.only_first, found.only_second])
-    largest = int(np.argmax(screen_areas(model, view, wrong, renderer.device.subpixel_bits)[0]))
+    largest = int(np.argmax(footprints(model, view, wrong, renderer.device.subpixel_bits).areas))
     triangle = int(model.order[wrong[largest]])
     return Disagreement(triangle, "wrongly_kept" if largest < len(found.only_first) else "wrongly_culled", *place)
