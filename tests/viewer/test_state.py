@@ -60,7 +60,8 @@ def test_whatever_a_key_changes_in_the_picture_a_flag_can_change_too():
     parser = ArgumentParser()
     add_scene_flags(parser)
     flags = """--eye 1,2,3 --turn 9,9 --mode cpu --front-face cw --cull front --no-depth --mirror --no-compensate
-        --freeze 0,0,4 --compare dot --ghost --wireframe --normals --clusters --section x --pick 1 --findings --repaired"""
+        --freeze 0,0,4 --compare dot --ghost --wireframe --normals --clusters --section x
+        --pick 1 --findings --repaired"""
     by_flags = changed(*(scene_from(parser.parse_args(words), subject("cube")) for words in (flags.split(), [])))
     assert by_keys | {"picked"} == by_flags == {field.name for field in fields(Scene)}
 

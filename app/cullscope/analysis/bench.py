@@ -10,7 +10,7 @@ import numpy as np
 
 from cullscope.culling.model import tuned_model
 from cullscope.culling.modes import MODES, Gpu, Mode
-from cullscope.geometry.camera import Camera, framing
+from cullscope.geometry.camera import Camera, directions_all_around, framing
 from cullscope.geometry.mesh import Floats, Mesh
 from cullscope.geometry.shapes import knot
 from cullscope.geometry.view import Size, View
@@ -62,14 +62,6 @@ class BenchResult:
 
 def culls_correctly(mode: Mode) -> bool:
     return mode.agrees and mode.decider is not Gpu.FRONT_FACING
-
-
-def directions_all_around(count: int) -> Floats:
-    """Spread evenly over the sphere, each far from the one before."""
-    index = np.arange(count)
-    height, angle = 1 - (2 * index + 1) / count, index * math.pi * (3 - 5**0.5)
-    radius = np.sqrt(1 - height**2)
-    return np.stack([radius * np.sin(angle), height, radius * np.cos(angle)], axis=1)
 
 
 def bench(

@@ -3,6 +3,7 @@
 import io
 import logging
 from collections.abc import Sequence
+from typing import Any
 
 from cullscope.analysis.bench import BenchResult, culls_correctly
 from cullscope.culling.modes import MODES
@@ -28,7 +29,7 @@ def plot_png(results: Sequence[BenchResult]) -> bytes:
 
     results = sorted(results, key=lambda result: result.triangles)
     names = list(dict.fromkeys(name for result in results for name in result.modes))
-    style = dict.fromkeys(("figure.facecolor", "axes.facecolor"), palette.BACKGROUND)
+    style: Any = dict.fromkeys(("figure.facecolor", "axes.facecolor"), palette.BACKGROUND)
     style |= dict.fromkeys(
         ("text.color", "axes.labelcolor", "xtick.color", "ytick.color", "axes.edgecolor"), palette.MUTED
     )

@@ -109,6 +109,14 @@ def framing(
     return replace(look_at(direction, up=up, fov=fov, ortho=ortho), distance=distance)
 
 
+def directions_all_around(count: int) -> Floats:
+    """Spread evenly over the sphere, each far from the one before."""
+    index = np.arange(count)
+    height, angle = 1 - (2 * index + 1) / count, index * math.pi * (3 - 5**0.5)
+    radius = np.sqrt(1 - height**2)
+    return np.stack([radius * np.sin(angle), height, radius * np.cos(angle)], axis=1)
+
+
 def orbited(camera: Camera, rightwards: float, upwards: float) -> Camera:
     """Walks around the target by these angles in radians: about the world's vertical, and over the top."""
     axes = np.array(camera.axes) @ rotation_about(camera.axes[0], -upwards).T

@@ -12,6 +12,10 @@ def faded(colour: Colour, alpha: float) -> Colour:
     return (*colour[:3], alpha)
 
 
+def darkened(colour: Colour) -> Colour:
+    return 0.42 * colour[0], 0.46 * colour[1], 0.56 * colour[2], colour[3]
+
+
 def as_bytes(colour: Colour) -> tuple[int, ...]:
     return tuple(round(255 * channel) for channel in colour[:3])
 

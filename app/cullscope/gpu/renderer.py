@@ -45,6 +45,8 @@ class Style:
     section: Plane | None = None
     colour: Colour | None = None
     """In place of the front or back colour. With an alpha below 1 it is blended, and hides nothing."""
+    inside: Colour | None = None
+    """For the other side of the kept triangles, which shows when they were culled for another eye."""
     wireframe: bool = False
 
 
@@ -96,10 +98,15 @@ class Renderer(Owner):
 
     def draw(self, culled: Culled, view: View, style: Style = _PLAIN) -> None:
         """Into the current target. `view` need not be the one that was culled for."""
-        by_side = culled.mode.decider is Gpu.FRONT_FACING
         colour = style.colour or palette.kept_colour(view.cull_front)
-        program = self.device.backfaces if by_side else self.device.surface
-        set_uniforms(program, colour=colour, front_colour=palette.FRONT, back_colour=palette.BACK)
+        sides = (palette.FRONT, palette.BACK) if culled.mode.decider is Gpu.FRONT_FACING else None
+        if style.inside:
+            sides = (style.inside, colour) if view.cull_front else (colour, style.inside)
+        program = self.device.backfaces if sides else self.device.surface
+        if sides:
+            set_uniforms(program, front_colour=sides[0], back_colour=sides[1])
+        else:
+            set_uniforms(program, colour=colour)
         # Pushed back a little, so that lines drawn on the surface win the depth test.
         self.context.polygon_offset = (1.0, 1.0) if style.wireframe else (0.0, 0.0)
         self._submit(program, culled, view, style, blend=colour[3] < 1)

@@ -28,8 +28,9 @@ def legend(scene: Scene, painted: Painted) -> Legend:
     if scene.mode.decider is Gpu.FRONT_FACING:
         return [("front", palette.FRONT), ("back", palette.BACK)]
     if scene.shows_culled(scene.mode):
-        culled = "culled from the frozen eye" if scene.frozen and not scene.why_not_frozen() else "culled"
-        return [("kept", palette.kept_colour(scene.cull_front)), (culled, palette.ghost_colour(scene.cull_front))]
+        kept, ghost = palette.kept_colour(scene.cull_front), palette.ghost_colour(scene.cull_front)
+        inside = [("kept, from behind", palette.darkened(kept))] if scene.frozen and not scene.why_not_frozen() else []
+        return [("kept", kept), *inside, ("culled", ghost)]
     return []
 
 

@@ -152,7 +152,7 @@ LAB_GROUPS: dict[str, tuple[Control, ...]] = {
         Action("/", "Turn the plane", ViewerState.turn_section),
         Slider(
             (",", "."),
-            "Plane at",
+            "Plane offset",
             lambda s: s.scene.section.offset if s.scene.section else 0.0,
             _move_section,
             -1,

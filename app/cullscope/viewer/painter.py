@@ -101,13 +101,23 @@ class Painter:
                 triangles = np.flatnonzero(by_triangle == verdict)
                 renderer.soup.mark(triangles, view, colour, section=scene.section, patchiness=0.38)
             return Painted(culled, cluster_counts={key: int((verdicts == key).sum()) for key in CLUSTER_COLOURS})
-        renderer.draw(culled, view, style)
-        if scene.shows_culled(pane.mode):
-            # The same mode, asked for the other side, gives exactly what it dropped.
-            dropped = renderer.cull(pane.mode, pane.culling_view.culling_the_other_side())
-            ghost = Style(scene.depth, scene.section, palette.ghost_colour(scene.cull_front))
-            renderer.draw(dropped, view.culling_the_other_side(), ghost)
+        if not scene.shows_culled(pane.mode):
+            renderer.draw(culled, view, style)
+        elif scene.frozen and not pane.mode.decides_while_drawing:
+            # The ghost goes behind: over the open shell that is left, it would only muddy the colours.
+            self._paint_ghost(renderer, scene, pane)
+            inside = palette.darkened(palette.kept_colour(scene.cull_front))
+            renderer.draw(renderer.cull(pane.mode, pane.culling_view), view, replace(style, inside=inside))
+        else:
+            renderer.draw(culled, view, style)
+            self._paint_ghost(renderer, scene, pane)
         return Painted(culled)
+
+    def _paint_ghost(self, renderer: Renderer, scene: Scene, pane: Pane) -> None:
+        """The same mode, asked for the other side, gives exactly what it dropped."""
+        dropped = renderer.cull(pane.mode, pane.culling_view.culling_the_other_side())
+        ghost = Style(scene.depth, scene.section, palette.ghost_colour(scene.cull_front))
+        renderer.draw(dropped, pane.view.culling_the_other_side(), ghost)
 
     def _paint_findings(self, renderer: Renderer, scene: Scene, subject: Subject, pane: Pane) -> None:
         errors, warnings = (subject.culprits[severity][renderer.model.order] for severity in ("error", "warning"))

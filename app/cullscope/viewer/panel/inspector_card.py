@@ -2,12 +2,14 @@
 
 import math
 
+import numpy as np
 from imgui_bundle import imgui
 
 from cullscope.analysis.inspection import Inspection, Verdict, inspect_triangle
 from cullscope.culling.model import Model
 from cullscope.culling.modes import MODES
 from cullscope.geometry.mesh import Floats
+from cullscope.geometry.planes import cross_z, unit_vectors
 from cullscope.geometry.view import View
 from cullscope.gpu import palette
 from cullscope.text import printable
@@ -22,6 +24,7 @@ _VERDICT_COLOURS = {
 }
 _DIAGRAM_HEIGHT = 104
 _ARROW = 44
+_LABEL_GAP = 22
 
 
 def inspector_card(model: Model, triangle: int, view: View, verdicts: dict[str, Verdict] | None) -> None:
@@ -109,8 +112,14 @@ def corner_labels(model: Model, triangle: int, view: View, origin: Point, scale:
     if (clip[:, 3] <= 0).any():
         return
     points = (view.to_pixels(clip) * (1, -1) + (0, view.size[1])) / scale + origin
+    centre = points.mean(axis=0)
+    labels = points + _LABEL_GAP * unit_vectors(points - centre)
+    if np.linalg.norm(labels - np.roll(labels, 1, axis=0), axis=1).min() < _LABEL_GAP + 4:
+        # Around a sliver they would collide, so space them evenly, in the order of the corners.
+        (dx, dy), turn = points[0] - centre, math.copysign(1, cross_z(points[1] - points[0], points[2] - points[0]))
+        angles = math.atan2(dy, dx) + turn * np.arange(3) * math.tau / 3
+        labels[1:] = (centre + 1.5 * _LABEL_GAP * np.column_stack([np.cos(angles), np.sin(angles)]))[1:]
     draw = imgui.get_background_draw_list()
-    for index, (point, away) in enumerate(zip(points, points - points.mean(axis=0), strict=True)):
-        x, y = point + 22 * away / (math.hypot(*away) or 1)
+    for index, (x, y) in enumerate(labels):
         draw.add_circle_filled((x, y), 12, packed(palette.faded(palette.BACKGROUND, 0.85)))
         draw.add_text((round(x - 7), round(y - 8)), packed(palette.INK), f"v{index}")
