@@ -1,6 +1,6 @@
 """Scramble correct meshes, repair them, and compare with trimesh, MeshLab and libigl.
 
-    python benchmarks/repair.py CORPUS [NAME...]
+    python benchmarks/repair.py CORPUS [NAME...] [--without PEER]
 
 Needs the `peers` extra. Prints Markdown tables. What is left visible is judged by Embree, not by cullscope.
 """
@@ -150,14 +150,14 @@ def print_header(*cells: str) -> None:
     print_row(*["---"] * len(cells))
 
 
-def compare(corpus: Path, names: list[str]) -> None:
+def compare(corpus: Path, names: list[str], peers: list[str]) -> None:
     ways = ("cullscope, faces", "soup", "parts")
     print("Each cell: % of the area restored / % of outside views on a back face / seconds.")
-    print_header("mesh", "triangles", *ways, *(f"{peer}, faces" for peer in PEERS))
+    print_header("mesh", "triangles", *ways, *(f"{peer}, faces" for peer in peers))
     for name in names:
         spoiled = list(cases(load(corpus / name)))
         referee = Referee(spoiled[0][0])
-        runs = [(by_cullscope, case) for case in spoiled] + [(peer, spoiled[0]) for peer in PEERS.values()]
+        runs = [(by_cullscope, case) for case in spoiled] + [(PEERS[peer], spoiled[0]) for peer in peers]
         cells = []
         for repair, (correct, mesh) in runs:
             faces, seconds = timed(repair, mesh)
@@ -186,11 +186,12 @@ def main() -> None:
     )
     parser.add_argument("corpus", type=Path, help="the folder of public meshes")
     parser.add_argument("names", nargs="*", default=list(MESHES), help="paths below that folder")
+    parser.add_argument("--without", action="append", default=[], choices=PEERS, help="libigl takes minutes")
     arguments = parser.parse_args()
     small = knot(200)
     for repair in (by_cullscope, *PEERS.values()):  # Load and compile outside the timings.
         repair(scrambled(small, small.source_face))
-    compare(arguments.corpus, arguments.names)
+    compare(arguments.corpus, arguments.names, [peer for peer in PEERS if peer not in arguments.without])
     if BUNNY in arguments.names:
         scale(load(arguments.corpus / BUNNY))
 

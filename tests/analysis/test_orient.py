@@ -37,10 +37,10 @@ def town():
     return together(sheet(5, 3), *houses)
 
 
-def bush(leaves=1000):
+def bush(leaves=700):
     """Loose triangles so dense that those on the outside are seen from one side only."""
     random = np.random.default_rng(0)
-    corners = random.random((leaves, 1, 3)) + random.normal(0, 0.06, (leaves, 3, 3))
+    corners = random.random((leaves, 1, 3)) + random.normal(0, 0.09, (leaves, 3, 3))
     return Mesh(corners.reshape(-1, 3), np.arange(3 * leaves).reshape(-1, 3))
 
 
@@ -91,7 +91,7 @@ UNTOUCHED = {
     "parts that touch at a sharp edge": together(
         side_of(0, 1, "+x"), inverted(side_of(0, 1, "+y")), parts=True
     ),
-    "bush": bush(),
+    "bush on the ground": together(bush(), sheet(1, 4, -0.3)),
     "only a point": Mesh([(1, 2, 3)], [(0, 0, 0)]),
     "only a line": Mesh([(0, 0, 0), (1, 1, 1), (2, 2, 2)], [(0, 1, 2), (0, 1, 2)]),
 }

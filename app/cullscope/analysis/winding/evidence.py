@@ -33,7 +33,7 @@ class Evidence:
     furnished: Floats
     """The share of lines along which the front looks at another solid of under half the size."""
     mounted: Floats
-    """The share of lines along which the front looks at a solid that is not `SMALL`."""
+    """The share of lines along which the front is hidden, and by nothing `SMALL`."""
     lined: Mask
     """It and other patches cover each other back to back: two-sided, though triangulated differently."""
     solid: Ints
@@ -62,7 +62,7 @@ def plainly_front(surface: Surface, patches: Patches, among: Mask) -> Mask:
 
 def examine(surface: Surface, patches: Patches, among: Mask) -> Evidence:
     count = patches.count
-    counts = line_counts(patches.area * among, by_area=4_000, evenly=60_000, least=24, most=512)
+    counts = line_counts(patches.area * among, by_area=4_000, evenly=20_000, least=24, most=512)
     solid = first_equal(np.where(patches.closed, -1 - np.arange(count), surface.body[patches.first]))
     solid_area = totals(solid, patches.area, count)[solid]
     sums = np.zeros((5, 2, count))
@@ -115,7 +115,7 @@ def _look(
     in_mesh = np.bincount(line, minlength=size) % 2 == 1
     met_area, own_area = solid_area[met_solid], solid_area[lines.group[line]]
     furnished = any_of(line[2 * met_area < own_area], size)
-    mounted = any_of(line[met_area > SMALL * patches.area.sum()], size)
+    mounted = ~escaped & ~any_of(line[met_area < SMALL * patches.area.sum()], size)
     keys, times = np.unique(line[~own] * patches.count + met_solid[~own], return_counts=True)
     return [escaped, in_solid, in_mesh, furnished, mounted], keys[times % 2 == 1]
 

@@ -34,7 +34,7 @@ _BULK = 0.75
 # `Evidence.furnished` of a bare shell, and of ground with things on it.
 _EMPTY, _BUILT_ON = 0.005, 0.25
 # `Evidence.mounted` of a decal that faces its wall.
-_COVERED = 0.8
+_COVERED = 0.99
 
 
 def patches_to_reverse(surface: Surface, adjacency: Adjacency, patches: Patches, among: Mask) -> Mask:
