@@ -86,10 +86,7 @@ class Referee:
 
     def score(self, correct: Mesh, faces: np.ndarray) -> tuple[float, float]:
         """The percentage of the area that is wound as it was, and of the rays that meet a back face."""
-        same = (
-            np.einsum("ij,ij->i", *(triangle_normals(correct.vertices[f]) for f in (correct.faces, faces)))
-            >= 0
-        )
+        same = np.einsum("ij,ij->i", *(triangle_normals(correct.vertices[f]) for f in (correct.faces, faces))) >= 0
         normals = np.where(same[:, None], self.normals, -self.normals)
         a, b, c = self.position.T
         rising = (a < b) ^ (b < c) ^ (c < a) ^ same
@@ -117,9 +114,7 @@ def scrambled(mesh: Mesh, labels: np.ndarray) -> Mesh:
 def cases(read: Mesh) -> Iterator[tuple[Mesh, Mesh]]:
     """The correct and the scrambled mesh: faces, unwelded triangles, whole parts."""
     parts = [Part(part.name) for part in read.parts]  # A doubleSided part would be left alone.
-    mesh = Mesh(
-        read.vertices, read.faces, parts=parts, part_index=read.part_index, source_face=read.source_face
-    )
+    mesh = Mesh(read.vertices, read.faces, parts=parts, part_index=read.part_index, source_face=read.source_face)
     yield mesh, scrambled(mesh, mesh.source_face)
     soup = Mesh(mesh.vertices[mesh.faces].reshape(-1, 3), np.arange(mesh.faces.size).reshape(-1, 3))
     yield soup, scrambled(soup, soup.source_face)
@@ -181,9 +176,7 @@ def scale(correct: Mesh) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("corpus", type=Path, help="the folder of public meshes")
     parser.add_argument("names", nargs="*", default=list(MESHES), help="paths below that folder")
     parser.add_argument("--without", action="append", default=[], choices=PEERS, help="libigl takes minutes")

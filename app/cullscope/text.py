@@ -28,3 +28,7 @@ def byte_size(count: float) -> str:
         if count >= size:
             return f"{count / size:.1f} {unit}"
     return f"{count:.0f} B"
+
+
+def percent(share: float) -> str:
+    return "under 0.01 %" if 0 < share < 0.0001 else f"{100 * share:.2f} %"

@@ -56,11 +56,7 @@ def test_findings_name_the_part_the_faces_and_their_share():
     holed = with_reversed(box(), only(box(), [4, 5]))
     placed = together(moved(box(), 100), holed, moved(inverted(box()), -100), parts=True)
     quads = Mesh(
-        placed.vertices,
-        placed.faces,
-        parts=placed.parts,
-        part_index=placed.part_index,
-        source_face=np.arange(36) // 2,
+        placed.vertices, placed.faces, parts=placed.parts, part_index=placed.part_index, source_face=np.arange(36) // 2
     )
     result = check(quads)
     assert not result.ok

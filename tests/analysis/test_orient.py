@@ -88,9 +88,7 @@ UNTOUCHED = {
     "inner wall": together(box(without=["+x"]), box((1, 0, 0), (2, 1, 1))),
     "cavity in a part of its own": together(box(0, 3), inverted(box(1, 2)), parts=True),
     "sheet buried in a solid": together(box(-2, 2), sheet()),
-    "parts that touch at a sharp edge": together(
-        side_of(0, 1, "+x"), inverted(side_of(0, 1, "+y")), parts=True
-    ),
+    "parts that touch at a sharp edge": together(side_of(0, 1, "+x"), inverted(side_of(0, 1, "+y")), parts=True),
     "bush on the ground": together(bush(), sheet(1, 4, -0.3)),
     "only a point": Mesh([(1, 2, 3)], [(0, 0, 0)]),
     "only a line": Mesh([(0, 0, 0), (1, 1, 1), (2, 2, 2)], [(0, 1, 2), (0, 1, 2)]),

@@ -57,14 +57,7 @@ def program(start_method, *words):
 
 @pytest.mark.parametrize(
     ("words", "status"),
-    [
-        ("cube", 0),
-        ("cube --strict", 0),
-        ("bowl", 0),
-        ("bowl --strict", 1),
-        ("flipped", 1),
-        ("flipped cube", 1),
-    ],
+    [("cube", 0), ("cube --strict", 0), ("bowl", 0), ("bowl --strict", 1), ("flipped", 1), ("flipped cube", 1)],
 )
 def test_errors_fail_and_warnings_fail_when_strict(cli, words, status):
     outcome = cli("check", *words.split(), "--json")
@@ -138,9 +131,7 @@ def test_many_parts_are_summed_up_and_their_names_stay_text(cli, tmp_path):
     with path.open("w") as file:
         for index in range(11):
             cube = moved(inverted(box()), 3 * index)
-            print(
-                f"o \x1b[2J{{{index}}}", *(f"v {x} {y} {z}" for x, y, z in cube.vertices), sep="\n", file=file
-            )
+            print(f"o \x1b[2J{{{index}}}", *(f"v {x} {y} {z}" for x, y, z in cube.vertices), sep="\n", file=file)
             print(*(f"f {a} {b} {c}" for a, b, c in cube.faces.astype(int) - 8), sep="\n", file=file)
     out = cli("check", path).out
     assert out.count("\\x1b[2J{") == 8

@@ -62,10 +62,7 @@ def test_a_repair_is_complete_and_changes_nothing_else(cli, suffix):
     record = json.loads(cli("fix", source, "-o", output, "--json").out)
     wrong = np.einsum("ij,ij->i", normals("flipped"), normals("sphere")) < 0
     assert (record["output"], record["flipped_faces"]) == (str(output), wrong.sum())
-    assert (record["backfacing_before"], record["backfacing_after"]) == (
-        pytest.approx(wrong.mean(), rel=0.05),
-        0,
-    )
+    assert (record["backfacing_before"], record["backfacing_after"]) == (pytest.approx(wrong.mean(), rel=0.05), 0)
     assert np.allclose(normals(output), normals("sphere"), atol=1e-6)
     assert before.items() <= files().items()
     assert as_trimesh_reads(output) == as_trimesh_reads(source)

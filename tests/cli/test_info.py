@@ -49,9 +49,7 @@ def test_only_the_largest_parts_are_listed_and_names_cannot_drive_the_terminal(c
 def test_nothing_heavy_is_imported(tmp_path):
     paths = [str(saved(tmp_path, name, sample(name))) for name in WRITERS]
     program = "import sys; from cullscope.cli.main import main; print(main(sys.argv[1:]), *sys.modules)"
-    run = subprocess.run(
-        [sys.executable, "-c", program, "info", *paths], capture_output=True, text=True, check=True
-    )
+    run = subprocess.run([sys.executable, "-c", program, "info", *paths], capture_output=True, text=True, check=True)
     status, *modules = run.stdout.splitlines()[-1].split()
     assert status == "0"
     assert not {"numba", "moderngl", "trimesh", "DracoPy", "PIL", "scipy"} & set(modules)

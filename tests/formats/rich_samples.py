@@ -74,9 +74,7 @@ RICH = {
     )
     + b"0 0 0 0 0 1\n1.5 0 0 0 0 1\n0 1 0 0 0 1\n3 0 1 2 6 0 0 1 0 0 1\n3 0 1 2 0\n",
     "big.ply": ply_binary(PRISM_POINTS[:6] * 2, PRISM_FACES[:3], ">"),
-    "strips.ply": ply_header(
-        "binary_little_endian", 4, "element tristrips 1\nproperty list int int vertex_indices"
-    )
+    "strips.ply": ply_header("binary_little_endian", 4, "element tristrips 1\nproperty list int int vertex_indices")
     + np.array(SQUARE, "<f4").tobytes()
     + struct.pack("<9i", 8, 0, 1, 3, 2, -1, 0, 1, 2),
     "text.stl": stl_text(SQUARE, [(0, 1, 2), (0, 2, 3)], normal=(0, 0, 1)),

@@ -15,11 +15,7 @@ SQUARE = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)]
 # A prism on an L, wound outwards: area 14, volume 3. The fan from its first corner would leave the L.
 _L = [(2, 0), (2, 1), (1, 1), (1, 2), (0, 2), (0, 0)]
 PRISM_POINTS = [(x + 0.5, y - 0.25, z) for z in (0.0, 1.0) for x, y in _L]
-PRISM_FACES = [
-    [0, 5, 4, 3, 2, 1],
-    [6, 7, 8, 9, 10, 11],
-    *([k, (k + 1) % 6, (k + 1) % 6 + 6, k + 6] for k in range(6)),
-]
+PRISM_FACES = [[0, 5, 4, 3, 2, 1], [6, 7, 8, 9, 10, 11], *([k, (k + 1) % 6, (k + 1) % 6 + 6, k + 6] for k in range(6))]
 
 TETRAHEDRON_POINTS = [(0.0, 0.0, 0.0), (1.5, 0.0, 0.0), (0.0, 2.0, 0.0), (0.0, 0.0, -4.0)]
 TETRAHEDRON_FACES = [[0, 1, 2], [0, 3, 1], [0, 2, 3], [1, 3, 2]]
@@ -47,9 +43,7 @@ def off(points, faces):
 
 def ply_header(storage, vertex_count, *rest, vertex_properties="x y z"):
     properties = (f"property float {name}" for name in vertex_properties.split())
-    return lines(
-        "ply", f"format {storage} 1.0", f"element vertex {vertex_count}", *properties, *rest, "end_header"
-    )
+    return lines("ply", f"format {storage} 1.0", f"element vertex {vertex_count}", *properties, *rest, "end_header")
 
 
 def face_element(count):

@@ -31,9 +31,7 @@ def test_interleaved_quantised_and_sparse_positions(read):
     builder = Builder()
     rows = np.array([(9, 0, 0, 0), (9, 32767, 0, 0), (9, 5, 5, 5)], "<i2")
     view, sparse = builder.view(rows.tobytes(), byteStride=8), builder.sparse([2], [(0, -32768, 0)], "i2")
-    accessor = builder.accessor(
-        rows[:, 1:], "i2", bufferView=view, byteOffset=2, normalized=True, sparse=sparse
-    )
+    accessor = builder.accessor(rows[:, 1:], "i2", bufferView=view, byteOffset=2, normalized=True, sparse=sparse)
     builder.mesh({"attributes": {"POSITION": accessor}})
     builder.root["extensionsRequired"] = ["KHR_mesh_quantization", "KHR_texture_basisu"]
     assert read("a.gltf", builder.gltf()).vertices.tolist() == [[0, 0, 0], [1, 0, 0], [0, -1, 0]]
@@ -43,11 +41,7 @@ def test_a_sparse_accessor_needs_no_view(read):
     builder = Builder()
     sparse = builder.sparse([1, 2], TRIANGLE[1:])
     builder.mesh(
-        {
-            "attributes": {
-                "POSITION": builder.add("accessors", componentType=5126, count=3, type="VEC3", sparse=sparse)
-            }
-        }
+        {"attributes": {"POSITION": builder.add("accessors", componentType=5126, count=3, type="VEC3", sparse=sparse)}}
     )
     assert np.array_equal(read("a.glb", builder.glb()).vertices, TRIANGLE)
 
@@ -99,9 +93,7 @@ def test_a_deep_hierarchy_is_read_up_to_the_limit(model, read, refusal, monkeypa
 def test_names_in_code_pages(model, read, refusal):
     assert read("a.gltf", model.gltf().replace(b"sign", "Tür".encode("cp1252"))).parts == (Part("Tür"),)
     # The second byte of this character is a backslash.
-    assert refusal("a.gltf", model.gltf().replace(b"sign", "表示".encode("cp932"))).endswith(
-        "save it as UTF-8"
-    )
+    assert refusal("a.gltf", model.gltf().replace(b"sign", "表示".encode("cp932"))).endswith("save it as UTF-8")
 
 
 def test_draco(read):
@@ -133,12 +125,7 @@ def test_instancing_is_refused_before_it_is_expanded(refusal):
             "accessors[0]: it needs 12,000,000,000,000 bytes, but bufferViews[0] has 36",
         ),
         ("accessors", 0, {"type": "VEC2"}, "accessors[0]: its type must be VEC3 here, not 'VEC2'"),
-        (
-            "accessors",
-            0,
-            {"bufferView": 3},
-            "accessors[0]: it refers to bufferViews[3], but there are only 3",
-        ),
+        ("accessors", 0, {"bufferView": 3}, "accessors[0]: it refers to bufferViews[3], but there are only 3"),
         ("accessors", 2, {"count": -3}, "accessors[2]: 'count' must be a whole number from 0 up, not -3"),
         ("bufferViews", 0, {"byteOffset": 60}, "bufferViews[0]: it ends at byte 96 of a buffer of 80"),
         ("nodes", 0, {"scale": [1, np.nan, 1]}, "nodes[0]: 'scale' must be 3 finite numbers"),
@@ -170,9 +157,7 @@ def test_a_buffer_below_the_model(uri, model, read, tmp_path):
     assert np.array_equal(read("a.gltf", model.gltf(uri)).vertices, TRIANGLE)
 
 
-@pytest.mark.parametrize(
-    "uri", ["../a.bin", "%2E%2E/a.bin", "..\\a.bin", "{}/a.bin", "file://{}/a.bin", "link.bin"]
-)
+@pytest.mark.parametrize("uri", ["../a.bin", "%2E%2E/a.bin", "..\\a.bin", "{}/a.bin", "file://{}/a.bin", "link.bin"])
 def test_a_buffer_outside_the_models_folder_is_not_read(uri, model, refusal, tmp_path):
     (tmp_path / "model").mkdir()
     (tmp_path / "model/link.bin").symlink_to(saved(tmp_path, "a.bin", model.data))

@@ -51,14 +51,10 @@ def test_a_mesh_outside_the_scene_keeps_its_indices(tmp_path):
     builder = square()
     builder.mesh(dict(builder.root["meshes"][0]["primitives"][0]))
     builder.node(mesh=0)
-    assert values(reversed_copy(saved(tmp_path, "a.glb", builder.glb()), [0]), 1) == values(
-        tmp_path / "a.glb", 1
-    )
+    assert values(reversed_copy(saved(tmp_path, "a.glb", builder.glb()), [0]), 1) == values(tmp_path / "a.glb", 1)
 
 
-@pytest.mark.parametrize(
-    ("mode", "order"), [(4, [0, 1, 2, 0, 2, 3, 1]), (5, [0, 1, 3, 2]), (6, [0, 1, 2, 3])]
-)
+@pytest.mark.parametrize(("mode", "order"), [(4, [0, 1, 2, 0, 2, 3, 1]), (5, [0, 1, 3, 2]), (6, [0, 1, 2, 3])])
 @pytest.mark.parametrize("indexed", [True, False])
 def test_one_triangle_of_any_primitive_turns(mode, order, indexed, tmp_path):
     builder = Builder()
@@ -130,12 +126,7 @@ def folder(tmp_path):
     builder = square()
     builder.mesh(builder.primitive(SQUARE, mode=6))
     builder.root["images"] = [{"uri": uri} for uri in ("maps/a%20b.png", "missing.png", "../shared.png")]
-    files = {
-        "a.gltf": builder.gltf("a.bin"),
-        "a.bin": builder.data,
-        "maps/a b.png": b"map",
-        "../shared.png": b"far",
-    }
+    files = {"a.gltf": builder.gltf("a.bin"), "a.bin": builder.data, "maps/a b.png": b"map", "../shared.png": b"far"}
     for name, data in files.items():
         saved(tmp_path / "model", name, data)
     return tmp_path / "model"
@@ -151,10 +142,7 @@ def test_an_output_elsewhere_brings_its_files(folder, tmp_path):
 
 @pytest.mark.parametrize(("name", "buffer"), [("b.gltf", "b.bin"), ("a.GLTF", "a-2.bin")])
 def test_an_output_beside_the_source_gets_its_own_buffer(name, buffer, folder):
-    assert list(reverse_faces(folder / "a.gltf", np.array([0]), folder / name)) == [
-        folder / buffer,
-        folder / name,
-    ]
+    assert list(reverse_faces(folder / "a.gltf", np.array([0]), folder / name)) == [folder / buffer, folder / name]
     reversed_copy(folder / "a.gltf", [0], folder / name)
 
 

@@ -24,9 +24,7 @@ def assert_as_python_reads(written):
     assert floats(written).tobytes() == np.array([float(word) for word in written]).tobytes()
 
 
-@pytest.mark.parametrize(
-    "style", ["{!r}", "{:.6f}", "{:.8f}", "{:+.15g}", "{:.6e}", "{:.18E}", "{:.25f}", "{:.0f}"]
-)
+@pytest.mark.parametrize("style", ["{!r}", "{:.6f}", "{:.8f}", "{:+.15g}", "{:.6e}", "{:.18E}", "{:.25f}", "{:.0f}"])
 def test_random_values(style):
     random = np.random.default_rng(0)
     values = random.normal(size=20_000) * 10.0 ** random.integers(-25, 25, 20_000)

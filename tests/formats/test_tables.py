@@ -74,11 +74,7 @@ def test_binary_faces_whose_sizes_only_average_out(read):
 @pytest.mark.parametrize(
     ("name", "data", "message"),
     [
-        (
-            "a.ply",
-            TEXT[:-8],
-            "line 14: the file is cut off: the header counts 2 face rows, but it ends after 1",
-        ),
+        ("a.ply", TEXT[:-8], "line 14: the file is cut off: the header counts 2 face rows, but it ends after 1"),
         ("a.ply", TEXT[:-2], "line 15: the file is cut off"),
         ("a.ply", TEXT.replace(b"3 0 1 2", b"3 0 1"), "line 14: this face needs 4 values, but has 3"),
         ("a.ply", TEXT.replace(b"1 1 0", b"1 1"), "line 12: this vertex needs 3 values, but has 2"),
@@ -88,21 +84,9 @@ def test_binary_faces_whose_sizes_only_average_out(read):
         ("a.ply", TEXT.replace(b"2 3\n", b"2 0.5\n"), "line 15: '0.5' is not a vertex index"),
         ("a.ply", TEXT.replace(b"3 0 2", b"-3 0 2"), "line 15: '-3' is not the length of a face's list"),
         ("a.ply", TEXT.replace(b"1 1 0", b"1 inf 0"), "line 12: a coordinate is infinite"),
-        (
-            "a.ply",
-            TEXT.replace(b"float y", b"flaot y"),
-            "line 5: 'flaot' is not a PLY type; did you mean 'float'?",
-        ),
-        (
-            "a.ply",
-            TEXT.replace(b"property float y", b"proprety float y"),
-            "line 5: 'proprety' is not a PLY keyword",
-        ),
-        (
-            "a.ply",
-            TEXT.replace(b"float y", b"float q"),
-            "header: the vertices need the properties x, y and z",
-        ),
+        ("a.ply", TEXT.replace(b"float y", b"flaot y"), "line 5: 'flaot' is not a PLY type; did you mean 'float'?"),
+        ("a.ply", TEXT.replace(b"property float y", b"proprety float y"), "line 5: 'proprety' is not a PLY keyword"),
+        ("a.ply", TEXT.replace(b"float y", b"float q"), "header: the vertices need the properties x, y and z"),
         ("a.ply", TEXT[:60], "line 5: the file is cut off: 'end_header' is missing"),
         ("a.ply", b"OFF\n", "line 1: a PLY file starts with 'ply'"),
         ("a.ply", ply_header("ascii", 4) + POINTS, "no triangles: it is a point cloud of 4 points"),
@@ -114,11 +98,7 @@ def test_binary_faces_whose_sizes_only_average_out(read):
         ("a.off", b"OFF\n4 99999999999 0\n" + ROWS, "line 8: the file is cut off"),
         ("a.off", b"OFF BINARY\n", "line 1: binary OFF is not read"),
         ("a.off", b"nOFF\n4\n4 2 0\n", "line 2: the vertices have 4 dimensions, not 3"),
-        (
-            "a.off",
-            b"OFF\nfour 2 0\n",
-            "line 2: expected 'OFF' and the counts of vertices and faces, not 'four'",
-        ),
+        ("a.off", b"OFF\nfour 2 0\n", "line 2: expected 'OFF' and the counts of vertices and faces, not 'four'"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -140,9 +120,7 @@ def _textured(storage, face, texcoords, normal):
 def test_texture_coordinates_and_normals_turn_with_their_face(storage, tmp_path):
     path = saved(tmp_path, "a.ply", _textured(storage, (0, 1, 2), (1, 2, 3, 4, 5, 6), (0, 0.5, 1)))
     assert load(path, normals=True).stored_normals.tolist() == [[0, 0.5, 1]]
-    assert reversed_copy(path, [0]).read_bytes() == _textured(
-        storage, (0, 2, 1), (1, 2, 5, 6, 3, 4), (0, -0.5, -1)
-    )
+    assert reversed_copy(path, [0]).read_bytes() == _textured(storage, (0, 2, 1), (1, 2, 5, 6, 3, 4), (0, -0.5, -1))
 
 
 def test_a_faces_own_normal_turns(tmp_path):

@@ -45,9 +45,7 @@ def test_random_stars():
     random = np.random.default_rng(1)
     for size in range(4, 24):
         angles = (np.arange(size) + random.uniform(0, 0.9, size)) * 2 * np.pi / size
-        assert_covers(
-            np.stack([np.cos(angles), np.sin(angles)], 1) * random.uniform(0.1, 1, (size, 1)), random
-        )
+        assert_covers(np.stack([np.cos(angles), np.sin(angles)], 1) * random.uniform(0.1, 1, (size, 1)), random)
 
 
 def test_a_bent_quad_is_cut_from_its_first_corner():
@@ -76,6 +74,4 @@ def test_every_choice_of_a_strips_triangles_can_be_reversed():
     for choice in range(2 ** len(before)):
         chosen = choice >> np.arange(len(before)) & 1 == 1
         recut = restripped(indices, chosen)
-        assert np.array_equal(
-            recut[strip_triangles(recut)], np.where(chosen[:, None], before[:, [0, 2, 1]], before)
-        )
+        assert np.array_equal(recut[strip_triangles(recut)], np.where(chosen[:, None], before[:, [0, 2, 1]], before))

@@ -112,11 +112,7 @@ def verify_on(
     """No `modes` means all that should agree and that this driver can run."""
     check_id_pass(device)
     size = views[0][1].size
-    with (
-        Renderer(device, model) as renderer,
-        Probe(device, size) as probe,
-        Target(device.context, size) as target,
-    ):
+    with Renderer(device, model) as renderer, Probe(device, size) as probe, Target(device.context, size) as target:
         unavailable = {}
         if not modes:
             unavailable = renderer.unavailable_modes()

@@ -15,14 +15,14 @@ from cullscope.atomic import write_atomically
 from cullscope.cli.output import BAD_INPUT, FINDING, FINE, print_error, print_json, print_line, progress_bar
 from cullscope.errors import CullscopeError, OpenGLError
 from cullscope.progress import Progress, ignore_progress
-from cullscope.text import counted
+from cullscope.text import counted, percent
 
 if TYPE_CHECKING:
     from cullscope.analysis.check import CheckResult, Finding
     from cullscope.geometry.mesh import Mesh
 
 EXAMPLE = """cullscope check flipped
-cullscope check model.glb --image holes.png
+cullscope check flipped --image holes.png
 cullscope check assets/ --jobs 4 --strict --json"""
 
 _PARTS_SHOWN, _RANGES_SHOWN = 8, 6
@@ -60,10 +60,6 @@ def run(arguments: argparse.Namespace) -> int:
         unread = f", {statuses[BAD_INPUT]:,} could not be read" if statuses[BAD_INPUT] else ""
         print_line(f"{statuses[FINE]:,} passed, {statuses[FINDING]:,} failed{unread}")
     return max(+statuses)
-
-
-def percent(share: float) -> str:
-    return "under 0.01 %" if 0 < share < 0.0001 else f"{100 * share:.2f} %"
 
 
 def _job_count(text: str) -> int:
@@ -105,7 +101,7 @@ def _outcomes(sources: list[str], arguments: argparse.Namespace) -> Generator[_R
             yield outcome
         return
 
-    from cullscope.analysis.winding.workers import map_in_processes
+    from cullscope.cli.workers import map_in_processes
 
     with closing(map_in_processes(examine, sources, arguments.jobs)) as results:
         for done, (source, label) in enumerate(zip(sources, labels, strict=True)):

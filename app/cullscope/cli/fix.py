@@ -7,18 +7,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cullscope.atomic import write_atomically
-from cullscope.cli.check import percent
 from cullscope.cli.output import FINE, print_json, print_line, progress_bar
 from cullscope.errors import CullscopeError
 from cullscope.resources import GALLERY, bundled_path
-from cullscope.text import counted
+from cullscope.text import counted, percent
 
 if TYPE_CHECKING:
     from cullscope.analysis.orient import Orientation
 
 EXAMPLE = """cullscope fix flipped -o mended.obj
-cullscope fix model.glb --dry-run
-cullscope fix model.glb --in-place"""
+cullscope fix model.obj --dry-run
+cullscope fix model.obj --in-place"""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -86,9 +85,7 @@ def _report(arguments: argparse.Namespace, repair: "Orientation", written: list[
         return
     before, after = percent(repair.backfacing_before), percent(repair.backfacing_after)
     if repair.flipped_faces:
-        did = (
-            f"{'would reverse' if arguments.dry_run else 'reversed'} {counted(repair.flipped_faces, 'face')}"
-        )
+        did = f"{'would reverse' if arguments.dry_run else 'reversed'} {counted(repair.flipped_faces, 'face')}"
         print_line(f"{arguments.mesh}: {did}; back faces in outside views go from {before} to {after}")
     else:
         print_line(f"{arguments.mesh}: nothing to reverse; back faces in {before} of outside views")

@@ -11,7 +11,7 @@ from cullscope.geometry.measures import bounds, signed_volume, triangle_areas, u
 from cullscope.geometry.mesh import Mesh, Part
 from cullscope.text import counted, printable
 
-EXAMPLE = "cullscope info cube\ncullscope info --json *.glb"
+EXAMPLE = "cullscope info cube\ncullscope info --json model.obj"
 
 _MOST_PARTS = 12
 _LONGEST_NAME = 48

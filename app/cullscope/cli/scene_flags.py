@@ -34,13 +34,7 @@ def add_scene_flags(parser: ArgumentParser) -> None:
     add("--eye", type=values.point, metavar="X,Y,Z", help="default: wherever frames the mesh")
     add("--target", type=values.point, metavar="X,Y,Z", help="default: the mesh's centre")
     add("--up", type=values.direction, default=UP, metavar="X,Y,Z", help="default: 0,1,0")
-    add(
-        "--fov",
-        type=values.field_of_view,
-        default=DEFAULT_FOV,
-        metavar="DEG",
-        help="vertical; default: %(default)g",
-    )
+    add("--fov", type=values.field_of_view, default=DEFAULT_FOV, metavar="DEG", help="vertical; default: %(default)g")
     add("--ortho", action="store_true", help="orthographic projection")
     add("--size", type=values.size, default=(1280, 720), metavar="WxH", help="default: 1280x720")
     add("--turn", type=_angles, default=(0, 0), metavar="YAW,PITCH", help="turn the object, in degrees")

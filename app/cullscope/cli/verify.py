@@ -29,11 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("meshes", nargs="*", metavar="MESH", help="files or bundled meshes (default: all the bundled ones)")
     add(
-        "--views",
-        type=values.whole_number(1, 100_000),
-        default=DEFAULT_VIEWS,
-        metavar="N",
-        help="default: %(default)s",
+        "--views", type=values.whole_number(1, 100_000), default=DEFAULT_VIEWS, metavar="N", help="default: %(default)s"
     )
     add(
         "--mode",

@@ -37,12 +37,7 @@ def _widest_feature(records: np.ndarray) -> tuple[int, int, int]:
 
 @kernel()
 def _halve(
-    records: np.ndarray,
-    source: np.ndarray,
-    target: np.ndarray,
-    lower: int,
-    bins: np.ndarray,
-    counts: np.ndarray,
+    records: np.ndarray, source: np.ndarray, target: np.ndarray, lower: int, bins: np.ndarray, counts: np.ndarray
 ) -> None:
     """Moves the `lower` lowest records to the front of `target` and the rest behind, each in their order."""
     feature, low, high = _widest_feature(records)
@@ -70,12 +65,7 @@ def _halve(
 
 @kernel()
 def _split(
-    records: np.ndarray,
-    words: np.ndarray,
-    bins: np.ndarray,
-    counts: np.ndarray,
-    stack: np.ndarray,
-    order: np.ndarray,
+    records: np.ndarray, words: np.ndarray, bins: np.ndarray, counts: np.ndarray, stack: np.ndarray, order: np.ndarray
 ) -> None:
     stack[0, 0], stack[0, 1], stack[0, 2] = 0, len(order), 0
     pending = 1

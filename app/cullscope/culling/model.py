@@ -45,11 +45,7 @@ def plain_model(mesh: Mesh) -> Model:
     """In the file's order, from NumPy alone: it can be drawn while the kernels compile."""
     frame = unit_frame(mesh)
     return Model(
-        mesh,
-        frame,
-        _object_vertices(mesh.vertices, frame),
-        mesh.faces,
-        np.arange(len(mesh.faces), dtype=np.uint32),
+        mesh, frame, _object_vertices(mesh.vertices, frame), mesh.faces, np.arange(len(mesh.faces), dtype=np.uint32)
     )
 
 
@@ -60,13 +56,7 @@ def tuned_model(mesh: Mesh) -> Model:
     clusters = build_clusters(mesh, frame)
     vertices = _object_vertices(mesh.vertices, frame)
     return Model(
-        mesh,
-        frame,
-        vertices,
-        clusters.faces[: len(mesh.faces)],
-        clusters.order,
-        clusters,
-        ClusterCull(clusters),
+        mesh, frame, vertices, clusters.faces[: len(mesh.faces)], clusters.order, clusters, ClusterCull(clusters)
     )
 
 

@@ -56,11 +56,7 @@ def _normal_and_centre(
         (z - origin_z + (uz + vz) * (1 / 3)) * scale,
     )
     ux, uy, uz = ux * edge_scale, uy * edge_scale, uz * edge_scale
-    nx, ny, nz = (
-        (uy * vz - uz * vy) * edge_scale,
-        (uz * vx - ux * vz) * edge_scale,
-        (ux * vy - uy * vx) * edge_scale,
-    )
+    nx, ny, nz = ((uy * vz - uz * vy) * edge_scale, (uz * vx - ux * vz) * edge_scale, (ux * vy - uy * vx) * edge_scale)
     length = math.sqrt(nx * nx + ny * ny + nz * nz)
     shrink = 1 / length if length > 0 else 0.0
     return (nx * shrink, ny * shrink, nz * shrink), centre

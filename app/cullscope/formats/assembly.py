@@ -37,10 +37,7 @@ class Assembly:
         vertices += matrices[:, None, :3, 3]
         check_coordinates(vertices, place)
         copies = np.arange(len(matrices), dtype=np.uint32)
-        faces = (
-            triangles.astype(np.uint32, copy=False)
-            + (self._vertex_count + len(points) * copies)[:, None, None]
-        )
+        faces = triangles.astype(np.uint32, copy=False) + (self._vertex_count + len(points) * copies)[:, None, None]
         # A mirror turns the winding over, so those copies are turned back.
         mirrored = np.linalg.slogdet(matrices[:, :3, :3]).sign < 0
         faces[mirrored] = faces[mirrored][..., [0, 2, 1]]
@@ -51,9 +48,7 @@ class Assembly:
             source_face=np.tile(source_face, len(matrices)),
         )
         if self._wants_normals:
-            means = (
-                _placed_normals(normals, matrices, mirrored) if normals else np.zeros(faces.shape, np.float32)
-            )
+            means = _placed_normals(normals, matrices, mirrored) if normals else np.zeros(faces.shape, np.float32)
             self._columns.add(normals=means.reshape(-1, 3))
         uses = list(zip(names, mirrored.tolist(), strict=True))
         distinct = {(name, mirror): Part(name, double_sided, mirror) for name, mirror in set(uses)}

@@ -30,9 +30,7 @@ def read(source: Source, normals: bool, progress: Progress) -> Mesh:
         points, corners = primitive.vertex.astype(np.float64), primitive.vertex_index.ravel()
         sizes = np.asarray(getattr(primitive, "vcounts", np.full(len(corners) // 3, 3)), np.int64)
         if sizes.sum() != len(corners) or sizes.min() < 0:
-            raise MeshError(
-                f"{name}: the sizes of its polygons do not add up to its {len(corners):,} corners"
-            )
+            raise MeshError(f"{name}: the sizes of its polygons do not add up to its {len(corners):,} corners")
         check_indices(corners, len(points), name)
         check_coordinates(points, name)
         places = triangulate(points, corners, sizes)
@@ -94,7 +92,5 @@ def _geometries(document: Any) -> Iterator[Any]:
                 yield from node.objects("geometry", matrix)
                 for controller in node.objects("controller", matrix):
                     if not hasattr(controller, "geometry"):
-                        raise MeshError(
-                            f"line {node.xmlnode.sourceline}: morphs are not read; export as glTF"
-                        )
+                        raise MeshError(f"line {node.xmlnode.sourceline}: morphs are not read; export as glTF")
                     yield controller.geometry

@@ -42,9 +42,7 @@ _EXPORT_INSTEAD = {
 }
 
 
-def load(
-    source: str | os.PathLike[str], *, normals: bool = False, progress: Progress = ignore_progress
-) -> Mesh:
+def load(source: str | os.PathLike[str], *, normals: bool = False, progress: Progress = ignore_progress) -> Mesh:
     """Read a mesh file, or the bundled mesh of that name, so that every triangle faces as the file says.
 
     `normals=True` also fills `Mesh.stored_normals`. `progress` is called with the share that is done.
@@ -70,9 +68,7 @@ def reverse_faces(source: str | os.PathLike[str], faces: np.ndarray, output: Pat
     with _blaming(source):
         module, file = _open(path)
         if output.suffix.lower() != path.suffix.lower():
-            raise MeshError(
-                f"the output keeps the format, so {output.name} must end in {path.suffix.lower()}"
-            )
+            raise MeshError(f"the output keeps the format, so {output.name} must end in {path.suffix.lower()}")
         numbers = np.asarray(faces)
         if numbers.size and numbers.dtype.kind not in "iu":
             raise MeshError(f"face numbers must be integers, not {numbers.dtype}")

@@ -10,12 +10,7 @@ def grid_faces(rows: int, columns: int) -> np.ndarray:
     """Two triangles for each cell of a grid whose columns wrap around; the normal is d/row × d/column."""
     row, column = np.meshgrid(np.arange(rows - 1), np.arange(columns), indexing="ij")
     below, right = row + 1, (column + 1) % columns
-    a, b, c, d = (
-        row * columns + column,
-        below * columns + column,
-        below * columns + right,
-        row * columns + right,
-    )
+    a, b, c, d = (row * columns + column, below * columns + column, below * columns + right, row * columns + right)
     return np.stack([a, b, c, a, c, d], axis=-1).reshape(-1, 3)
 
 

@@ -47,13 +47,7 @@ class Probe(Owner):
         return self._pixels[::-1] - 1
 
     def survivors(
-        self,
-        soup: Soup,
-        triangles: np.ndarray,
-        view: View,
-        *,
-        cull: Side | None = None,
-        discard: Side | None = None,
+        self, soup: Soup, triangles: np.ndarray, view: View, *, cull: Side | None = None, discard: Side | None = None
     ) -> np.ndarray:
         """Those of the sorted `triangles` that make any fragment. One can hide another, so peel until none do."""
         remaining = triangles

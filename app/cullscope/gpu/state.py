@@ -20,12 +20,7 @@ def culled_side(view: View) -> Side:
 
 
 def set_switches(
-    context: moderngl.Context,
-    *,
-    cull: Side | None = None,
-    depth: bool = False,
-    blend: bool = False,
-    clip: bool = False,
+    context: moderngl.Context, *, cull: Side | None = None, depth: bool = False, blend: bool = False, clip: bool = False
 ) -> None:
     context.enable_only(
         (moderngl.CULL_FACE if cull else 0) | (moderngl.DEPTH_TEST if depth else 0) | (moderngl.BLEND if blend else 0)

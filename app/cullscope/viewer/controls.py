@@ -60,10 +60,7 @@ class Pair:
 
     @property
     def bindings(self) -> dict[str, Callable[[ViewerState], None]]:
-        return {
-            self.keys[0]: lambda state: self.move(state, -1),
-            self.keys[1]: lambda state: self.move(state, 1),
-        }
+        return {self.keys[0]: lambda state: self.move(state, -1), self.keys[1]: lambda state: self.move(state, 1)}
 
 
 Control = Action | Slider | Pair
@@ -184,11 +181,7 @@ LAB_GROUPS: dict[str, tuple[Control, ...]] = {
         _scene_switch("Y", "Preview the repair", "repaired"),
     ),
     "Move": (
-        Pair(
-            ("Left", "Right"),
-            "Turn the object",
-            lambda s, by: s.turn(s.scene.camera.axes[1], by * _TURN_STEP),
-        ),
+        Pair(("Left", "Right"), "Turn the object", lambda s, by: s.turn(s.scene.camera.axes[1], by * _TURN_STEP)),
         Pair(("Up", "Down"), "Tip the object", lambda s, by: s.turn(s.scene.camera.axes[0], by * _TURN_STEP)),
         _switch("Space", "Spin", "spinning"),
         Action("R", "Reset", ViewerState.reset),
@@ -209,13 +202,7 @@ GROUPS: dict[str, tuple[Control, ...]] = {
     "Find your way": (MESH_STEP, LAB, HELP, TOUR, TOUR_STEP),
 }
 
-GESTURES = {
-    "Drag": "Orbit",
-    "Right-drag": "Pan",
-    "Wheel": "Zoom",
-    "Click": "Inspect a triangle",
-    "Drop": "Open a file",
-}
+GESTURES = {"Drag": "Orbit", "Right-drag": "Pan", "Wheel": "Zoom", "Click": "Inspect a triangle", "Drop": "Open a file"}
 
 KEYS = {key: run for group in GROUPS.values() for control in group for key, run in control.bindings.items()}
 

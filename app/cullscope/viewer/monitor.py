@@ -89,10 +89,7 @@ class Monitor:
     def _prove(self, scene: Scene, subject: Subject, stage: Stage) -> Proof:
         pane = stage.panes(scene)[0]
         view = pane.view if scene.mode.decides_while_drawing and scene.why_not_frozen() else pane.culling_view
-        renderer, probe = (
-            self._painter.renderer_for(subject.model_for(scene)),
-            self._painter.probe_for(view.size),
-        )
+        renderer, probe = (self._painter.renderer_for(subject.model_for(scene)), self._painter.probe_for(view.size))
         decision = decision_of(renderer, scene.mode, view)
         found = against_gpu(renderer, probe, decision, view)
         kept = int(np.count_nonzero(decision)) if isinstance(decision, np.ndarray) else None

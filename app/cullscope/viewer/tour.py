@@ -103,12 +103,7 @@ STEPS = (
         "over another: press Z to mend both. A flat object has no far side to stand in for it, so from behind it "
         "vanishes whatever you do.",
         _three_exceptions,
-        replace(
-            _CPU,
-            camera=look_at((0, 0.4, 2.5)),
-            depth=False,
-            picked=0,
-        ),
+        replace(_CPU, camera=look_at((0, 0.4, 2.5)), depth=False, picked=0),
     ),
     Step(
         "Mirrors turn the winding round",

@@ -61,9 +61,7 @@ def soup(mesh):
 def some_of(labels, seed, share=0.3):
     """A mask of the triangles whose label is among a seeded share of the labels."""
     distinct, index = np.unique(labels, return_inverse=True)
-    return (np.random.default_rng(seed).permutation(len(distinct)) < max(1, round(share * len(distinct))))[
-        index
-    ]
+    return (np.random.default_rng(seed).permutation(len(distinct)) < max(1, round(share * len(distinct))))[index]
 
 
 def only(mesh, triangles):

@@ -63,9 +63,7 @@ def test_a_scrambled_file_is_restored(corpus, name, way):
     mesh = soup(read)
     if way != "soup":
         parts = [Part(part.name) for part in read.parts]  # A doubleSided part would be left alone.
-        mesh = Mesh(
-            read.vertices, read.faces, parts=parts, part_index=read.part_index, source_face=read.source_face
-        )
+        mesh = Mesh(read.vertices, read.faces, parts=parts, part_index=read.part_index, source_face=read.source_face)
     surface = judge(mesh).surface
     spoiled = some_of(surface.body[surface.face] if way == "parts" else mesh.source_face, seed=0)
     restored = judge(with_reversed(mesh, spoiled)).flipped == spoiled

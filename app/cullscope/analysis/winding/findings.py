@@ -24,10 +24,7 @@ _FIX = "run 'cullscope fix'"
 _KINDS: dict[str, tuple[Severity, str]] = {
     "inside_out": ("error", f"{{}} inside out; {_FIX}"),
     "flipped": ("error", f"{{}} flipped against the surrounding surface; {_FIX}"),
-    "non_orientable": (
-        "warning",
-        "{} in a non-orientable surface, which no winding suits; use a two-sided material",
-    ),
+    "non_orientable": ("warning", "{} in a non-orientable surface, which no winding suits; use a two-sided material"),
     "open_surface": (
         "warning",
         "{} in an open or flat surface that is seen from behind, which no flip cures; "
@@ -85,9 +82,7 @@ def list_findings(verdict: Verdict, exposure: Exposure) -> tuple[Finding, ...]:
             spoiled = min(float(holes[when][triangles].sum()), 1.0) if when else 0.0
             faces = distinct(mesh.source_face[triangles])
             message = wording.format(counted(len(faces), "face"))
-            of_kind.append(
-                Finding(kind, severity, names[name[triangles[0]]], message, faces, triangles, spoiled)
-            )
+            of_kind.append(Finding(kind, severity, names[name[triangles[0]]], message, faces, triangles, spoiled))
         findings += sorted(of_kind, key=lambda finding: -finding.backfacing)
     return tuple(findings)
 

@@ -56,9 +56,7 @@ def blocked(tree: Tree, origins: Floats, directions: Floats, near: Floats) -> np
     return np.bincount(found[:count, 0], minlength=len(rays)) > 0
 
 
-def crossings(
-    tree: Tree, origins: Floats, directions: Floats, near: Floats, far: Floats
-) -> tuple[Ints, Ints]:
+def crossings(tree: Tree, origins: Floats, directions: Floats, near: Floats, far: Floats) -> tuple[Ints, Ints]:
     """The ray and the triangle of every hit between `near` and `far`, up to `_MOST_HITS` for each ray."""
     rays = np.column_stack([origins, directions, near, far])
     found = np.empty((8 * len(rays), 2), np.int64)

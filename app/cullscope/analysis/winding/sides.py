@@ -96,9 +96,7 @@ def _seen_from_behind(surface: Surface, adjacency: Adjacency, patches: Patches, 
     leaf = ~curved & (patches.area < SMALL * patches.area.sum()) & (seen.mounted < _COVERED)
 
     on_sight = back_wins(_ON_SIGHT_ALONE) & ~scrap & ~leaf
-    on_shape = (
-        back_wins(_WHEN_CURVED) & curved & (seen.furnished < _EMPTY) & (patches.area > _BULK * solid_area)
-    )
+    on_shape = back_wins(_WHEN_CURVED) & curved & (seen.furnished < _EMPTY) & (patches.area > _BULK * solid_area)
     on_balance = careless & (back_wins(_WHEN_CARELESS) | (curved & (seen.back >= seen.front)))
     return patches.orientable & (on_sight | on_shape | on_balance)
 

@@ -78,10 +78,7 @@ def prepare(mesh: Mesh) -> Surface:
     outline = _outline_hashes(welded, polygon)
     stack = np.where(outline == 0, polygon, first_equal(np.abs(outline)))
     copy = stack != polygon
-    surplus = (
-        copy
-        & (np.bincount(stack[copy & (polygon == np.arange(len(copy)))], minlength=len(copy)) > _PILE)[stack]
-    )
+    surplus = copy & (np.bincount(stack[copy & (polygon == np.arange(len(copy)))], minlength=len(copy)) > _PILE)[stack]
     return Surface(
         mesh=mesh,
         points=points,

@@ -67,9 +67,7 @@ def _two_sided(surface: Surface, patches: Patches) -> Mask:
     # A brick in a wall has every face twice too, but its copies are in several other shells.
     copies = np.flatnonzero(surface.stack != surface.polygon)
     a, b = patches.patch[copies], patches.patch[surface.stack[copies]]
-    pairs = distinct(
-        (np.minimum(a, b) * patches.count + np.maximum(a, b))[patches.closed[a] & patches.closed[b]]
-    )
+    pairs = distinct((np.minimum(a, b) * patches.count + np.maximum(a, b))[patches.closed[a] & patches.closed[b]])
     partners = np.bincount(np.concatenate(np.divmod(pairs, patches.count)), minlength=patches.count)
     return doubled & (partners < _FEWEST_SIDES)
 

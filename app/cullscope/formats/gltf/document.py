@@ -116,6 +116,4 @@ class Document:
             raise asset.error(f"glTF version {version[:20]} is not read; export it as glTF 2.0")
         for name in map(str, self.root.array("extensionsRequired")):
             if name not in _READ and not name.startswith(_NOT_GEOMETRY):
-                raise MeshError(
-                    f"extensionsRequired: {name[:80]} is not supported; export the model without it"
-                )
+                raise MeshError(f"extensionsRequired: {name[:80]} is not supported; export the model without it")

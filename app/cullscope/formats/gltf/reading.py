@@ -29,9 +29,7 @@ def read(source: Source, normals: bool, progress: Progress) -> Mesh:
             primitive.placed.world_from_mesh,
             names=_names(document, primitive, material),
             double_sided=material.flag("doubleSided"),
-            normals=Normals(primitive.attribute(document, "NORMAL", rows), triangles)
-            if has_normals
-            else None,
+            normals=Normals(primitive.attribute(document, "NORMAL", rows), triangles) if has_normals else None,
         )
     return assembly.mesh()
 

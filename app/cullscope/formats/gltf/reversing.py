@@ -46,9 +46,7 @@ def _new_indices(document: Document, primitive: Primitive, chosen: Mask) -> Chan
     """A strip or a fan becomes a list of its triangles, since one of them cannot turn by itself."""
     entry = primitive.entry
     if primitive.decoded is not None:
-        raise entry.error(
-            "it is compressed with Draco, and compressing again loses detail; repair the original"
-        )
+        raise entry.error("it is compressed with Draco, and compressing again loses detail; repair the original")
     indices = np.where(chosen[:, None], primitive.triangles[:, [0, 2, 1]], primitive.triangles).reshape(-1, 1)
     if entry.integer("mode", TRIANGLES) != TRIANGLES:
         entry.members["mode"] = TRIANGLES
@@ -64,9 +62,7 @@ def _new_normals(document: Document, group: dict[Primitive, Mask]) -> Iterator[C
     widest = max(group, key=lambda primitive: primitive.triangles.max())
     corners = np.concatenate([primitive.triangles.ravel() for primitive in group])
     normals = Normals(widest.attribute(document, "NORMAL"), corners)
-    polygons = Polygons(
-        widest.attribute(document, "POSITION"), corners, np.full(len(corners) // 3, 3), normals
-    )
+    polygons = Polygons(widest.attribute(document, "POSITION"), corners, np.full(len(corners) // 3, 3), normals)
     rows = np.flatnonzero(normals_to_negate(polygons, np.concatenate(list(group.values()))))
     if not len(rows):
         return

@@ -67,10 +67,7 @@ def _fits_in_place(document: Document, index: int, values: np.ndarray, extents: 
         return False
     storage = storage_of(document, accessor)
     # A view's extension may hold a compressed copy of it, which would go stale.
-    if storage.view.child("extensions").members or (storage.count, storage.kind) != (
-        len(values),
-        values.dtype,
-    ):
+    if storage.view.child("extensions").members or (storage.count, storage.kind) != (len(values), values.dtype):
         return False
     return extents.is_exclusive(index)
 
@@ -96,9 +93,7 @@ def _append(document: Document, change: Change, buffer: bytearray) -> int:
     buffer += rows.tobytes()
     document.all("buffers")[change.buffer].members["byteLength"] = len(buffer)
 
-    old = (
-        document.follow(change.holder, change.key, "accessors").members if change.key in change.holder else {}
-    )
+    old = document.follow(change.holder, change.key, "accessors").members if change.key in change.holder else {}
     accessor = {key: value for key, value in old.items() if key not in ("sparse", "byteOffset")}
     code = next(code for code, kind in COMPONENT_TYPES.items() if kind == change.values.dtype)
     views, accessors = document.root.members["bufferViews"], document.root.members["accessors"]

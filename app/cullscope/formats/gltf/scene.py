@@ -34,9 +34,7 @@ def placements(document: Document) -> dict[int, Placements]:
     nodes = document.all("nodes")
     if not nodes:
         return {mesh: Placements([""], np.eye(4)[None]) for mesh in range(len(document.all("meshes")))}
-    children = [
-        [document.checked(node, child, "nodes") for child in node.integers("children")] for node in nodes
-    ]
+    children = [[document.checked(node, child, "nodes") for child in node.integers("children")] for node in nodes]
     _refuse_cycles(children)
     visited, world_from_node = _visit(nodes, children, _roots(document, children))
     names: dict[int, list[str]] = defaultdict(list)
@@ -52,18 +50,14 @@ def placements(document: Document) -> dict[int, Placements]:
             placed = (world_from_node[order[first : first + count], None] @ node_from_mesh).reshape(-1, 4, 4)
             names[mesh] += [node.name()] * len(placed)
             matrices[mesh].append(placed)
-    return {
-        mesh: Placements(names[mesh], np.concatenate(matrices[mesh])) for mesh in sorted(names) if names[mesh]
-    }
+    return {mesh: Placements(names[mesh], np.concatenate(matrices[mesh])) for mesh in sorted(names) if names[mesh]}
 
 
 def _refuse_cycles(children: list[list[int]]) -> None:
     try:
         TopologicalSorter({node: own for node, own in enumerate(children) if own}).prepare()
     except CycleError as error:
-        raise MeshError(
-            f"nodes[{error.args[1][0]}]: it is its own ancestor: the nodes form a cycle"
-        ) from None
+        raise MeshError(f"nodes[{error.args[1][0]}]: it is its own ancestor: the nodes form a cycle") from None
 
 
 def _roots(document: Document, children: list[list[int]]) -> list[int]:

@@ -22,9 +22,7 @@ class Extents:
 
     def is_exclusive(self, accessor: int) -> bool:
         start, end, stride, size = self._rows[accessor]
-        near = slice(
-            np.searchsorted(self._furthest_end, start, "right"), np.searchsorted(self._sorted[0], end)
-        )
+        near = slice(np.searchsorted(self._furthest_end, start, "right"), np.searchsorted(self._sorted[0], end))
         starts, ends, strides, sizes = self._sorted[:, near]
         lane = (starts - start) % stride
         interleaved = (strides == stride) & (lane >= size) & (lane + sizes <= stride)
@@ -59,12 +57,7 @@ def _extents(document: Document) -> np.ndarray:
                 whole += [accessor.child("sparse").child(part) for part in ("indices", "values")]
             storage = storage_of(document, accessor)
             start, end = _view_extent(document, storage.view)
-            rows[index] = (
-                start + storage.offset,
-                min(start + storage.end, end),
-                storage.stride,
-                storage.row_bytes,
-            )
+            rows[index] = (start + storage.offset, min(start + storage.end, end), storage.stride, storage.row_bytes)
     for holder in whole:
         with suppress(MeshError):
             rows.append((*_view_extent(document, document.follow(holder, "bufferView", "bufferViews")), 1, 1))

@@ -63,9 +63,7 @@ class Reader:
 
     def polygons(self) -> Polygons:
         if self._highest_index > self._vertex_count:
-            raise self._text.error(
-                self._highest_offset, out_of_range(self._highest_index, self._vertex_count)
-            )
+            raise self._text.error(self._highest_offset, out_of_range(self._highest_index, self._vertex_count))
         sizes = self._columns.take("sizes")
         if not len(sizes):
             raise no_triangles(self._vertex_count, self._holds)
@@ -98,9 +96,7 @@ class Reader:
             wrong = int(np.argmax(corners < 0))
             before = self._vertex_count + int(np.searchsorted(vertex, face[run_holding(sizes, wrong)]))
             raise words.error(corner_words[wrong], out_of_range(indices[wrong], before))
-        self._columns.add(
-            corners=corners.astype(np.uint32), sizes=sizes, name_of_face=self._name(words, keys, face)
-        )
+        self._columns.add(corners=corners.astype(np.uint32), sizes=sizes, name_of_face=self._name(words, keys, face))
         if self._wants_normals:
             written = _normal_indices(words, index_ends)
             before_face = self._normal_count + np.searchsorted(normal, face)
@@ -110,9 +106,7 @@ class Reader:
             )
             if self._wants_layout:
                 normal_words = firsts[normal, None] + np.minimum(np.arange(4), lengths[normal, None] - 1)
-                self._columns.add(
-                    corner_spans=words.spans(corner_words), normal_spans=words.spans(normal_words)
-                )
+                self._columns.add(corner_spans=words.spans(corner_words), normal_spans=words.spans(normal_words))
                 self._columns.add(normals_before_face=before_face, relative_normal=written < 0)
         self._vertex_count += len(vertex)
         self._normal_count += len(normal)

@@ -38,9 +38,7 @@ def reverse(source: Source, faces: Ints, output: Path) -> dict[Path, bytes]:
     return {output: text.encode(edits.result())}
 
 
-def _turn_normals(
-    text: Text, edits: Edits, polygons: Polygons, normals: Normals, layout: Layout, chosen: Mask
-) -> Ints:
+def _turn_normals(text: Text, edits: Edits, polygons: Polygons, normals: Normals, layout: Layout, chosen: Mask) -> Ints:
     """For each corner, the normal index to write in place of its own, or zero.
 
     A normal is negated where it stands if all its users want that. Else those that do get a negated copy.

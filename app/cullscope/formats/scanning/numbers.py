@@ -55,9 +55,7 @@ class NumberReader:
         if len(rest) == 3:
             cause = word_fault(rest[column], float(values[row, column]))
         else:
-            listed = [
-                word_fault(word, np.nan) for word in rest if np.isnan(_one_float(word)) and b"," in word
-            ]
+            listed = [word_fault(word, np.nan) for word in rest if np.isnan(_one_float(word)) and b"," in word]
             cause = listed[0] if listed else f"a vertex needs 3 coordinates, but this has {len(rest)}"
             if not words.text.data[words.text.line_end(words.offset + words.starts[keywords[row]]) :]:
                 cause += "; the file is cut off"

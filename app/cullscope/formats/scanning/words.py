@@ -22,9 +22,7 @@ _PADDING = b"\n" * 16
 # Not after a letter or a point, as in the name "part#2" and in "1.#IND", an old spelling of NaN.
 _COMMENT = re.compile(rb"#(?<![^\s\d]#)[^\r\n]*")
 # Byte-order marks, no-break and zero-width spaces. A lone A0 is a no-break space in Windows code pages.
-_ODD_SPACE = re.compile(
-    rb"\xef\xbb\xbf|\xc2\xa0|\xe2\x80[\x80-\x8b\xaf]|\xe3\x80\x80|\xa0(?<![\x80-\xff]\xa0)\xa0*"
-)
+_ODD_SPACE = re.compile(rb"\xef\xbb\xbf|\xc2\xa0|\xe2\x80[\x80-\x8b\xaf]|\xe3\x80\x80|\xa0(?<![\x80-\xff]\xa0)\xa0*")
 _LOWER_CASE = np.uint64(0x2020202020202020)
 
 
@@ -81,9 +79,7 @@ def with_plain_spaces(data: bytes) -> bytes:
     return data if data.isascii() else _ODD_SPACE.sub(blank, data)
 
 
-def word_blocks(
-    text: Text, progress: Progress, start: int = 0, joined: bytes | None = None
-) -> Iterator[Words]:
+def word_blocks(text: Text, progress: Progress, start: int = 0, joined: bytes | None = None) -> Iterator[Words]:
     """At least one block. `joined` is the text with the line ends that do not count blanked out."""
     data = text.data if joined is None else joined
     zero = data.find(b"\0", start)

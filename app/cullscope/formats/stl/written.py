@@ -13,10 +13,7 @@ from cullscope.formats.scanning.words import Words, key, word_blocks
 from cullscope.progress import Progress, ignore_progress
 
 _NAMING = [key("solid"), key("endsolid")]
-_LINE_OPENERS = [
-    *_NAMING,
-    *map(key, ["facet", "outer", "loop", "vertex", "endloop", "endfacet", "end", "color"]),
-]
+_LINE_OPENERS = [*_NAMING, *map(key, ["facet", "outer", "loop", "vertex", "endloop", "endfacet", "end", "color"])]
 _AFTER_VERTEX = [key(word) for word in ("vertex", "endloop", "endfacet", "end")]
 
 
@@ -35,9 +32,7 @@ class Reader:
         if not len(offsets):
             raise no_triangles(self._vertex_count)
         if self._last_end < offsets[-1]:
-            raise self._text.error(
-                len(self._text.data.rstrip()), "the file is cut off: 'endsolid' is missing"
-            )
+            raise self._text.error(len(self._text.data.rstrip()), "the file is cut off: 'endsolid' is missing")
         if firsts[0]:
             raise self._text.error(offsets[0], "there are vertices before this, the first facet")
         sizes = np.diff(firsts, append=self._vertex_count)

@@ -57,9 +57,7 @@ def _values_per_corner(field: Field, sizes: Ints) -> int:
 def _recut_strips(body: Body, edits: Edits, faces: Faces, chosen: Mask) -> None:
     kind, length_kind = faces.listing.declared.kind, faces.listing.declared.length_kind
     assert length_kind is not None
-    other_lists = any(
-        field.lengths is not None for field in faces.table.fields.values() if field is not faces.listing
-    )
+    other_lists = any(field.lengths is not None for field in faces.table.fields.values() if field is not faces.listing)
     rows = np.split(faces.indices, np.cumsum(faces.row_lengths)[:-1])
     for start, indices in zip(faces.listing.positions.tolist(), rows, strict=True):
         count = len(strip_triangles(indices))
@@ -73,12 +71,6 @@ def _recut_strips(body: Body, edits: Edits, faces: Faces, chosen: Mask) -> None:
             raise body.error(start, "this strip cannot be cut: its unsigned indices cannot hold a restart")
         if length_kind.kind != "f" and len(recut) > np.iinfo(length_kind).max:
             raise body.error(start, "this strip cannot be cut: it would outgrow the type of its length")
-        length_at, last = np.array(
-            [[start - body.width(length_kind)], [start + (len(indices) - 1) * body.width(kind)]]
-        )
-        edits.replace(
-            *body.spans(length_at, length_kind), [body.written(np.array([len(recut)]), length_kind)]
-        )
-        edits.replace(
-            body.spans(np.array([start]), kind)[0], body.spans(last, kind)[1], [body.written(recut, kind)]
-        )
+        length_at, last = np.array([[start - body.width(length_kind)], [start + (len(indices) - 1) * body.width(kind)]])
+        edits.replace(*body.spans(length_at, length_kind), [body.written(np.array([len(recut)]), length_kind)])
+        edits.replace(body.spans(np.array([start]), kind)[0], body.spans(last, kind)[1], [body.written(recut, kind)])

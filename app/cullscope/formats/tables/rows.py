@@ -131,9 +131,7 @@ def _walk(body: Body, element: Element, at: int, rows: range) -> Ints:
         if (kind := declared.length_kind) is None:
             scalars += body.width(declared.kind)
         else:
-            lists.append(
-                (scalars, kind, body.value_reader(kind), body.width(kind), body.width(declared.kind))
-            )
+            lists.append((scalars, kind, body.value_reader(kind), body.width(kind), body.width(declared.kind)))
             scalars = 0
     bounds, end = array("q", [at]), body.end
     for row in rows:
@@ -153,6 +151,5 @@ def _walk(body: Body, element: Element, at: int, rows: range) -> Ints:
 
 def _cut_off(body: Body, element: Element, finding: str) -> MeshError:
     return body.error(
-        body.end,
-        f"the file is cut off: the header counts {element.count:,} {element.name} rows, but {finding}",
+        body.end, f"the file is cut off: the header counts {element.count:,} {element.name} rows, but {finding}"
     )

@@ -16,12 +16,7 @@ from cullscope.text import printable
 from cullscope.viewer.panel.theme import RAISED, SMALL_SIZE, TITLE_SIZE, packed
 from cullscope.viewer.panel.widgets import Point, note, row, rule, text
 
-_VERDICT_COLOURS = {
-    "kept": palette.FRONT,
-    "front": palette.FRONT,
-    "culled": palette.BACK,
-    "back": palette.BACK,
-}
+_VERDICT_COLOURS = {"kept": palette.FRONT, "front": palette.FRONT, "culled": palette.BACK, "back": palette.BACK}
 _DIAGRAM_HEIGHT = 104
 _ARROW = 44
 _LABEL_GAP = 22
@@ -65,11 +60,7 @@ def _vector(values: Floats) -> str:
 
 def _diagram(degrees: float) -> None:
     """Edge-on, in the plane of the two vectors: the eye is above the triangle or below it."""
-    at, width, draw = (
-        imgui.get_cursor_screen_pos(),
-        imgui.get_content_region_avail().x,
-        imgui.get_window_draw_list(),
-    )
+    at, width, draw = (imgui.get_cursor_screen_pos(), imgui.get_content_region_avail().x, imgui.get_window_draw_list())
     x, y = at.x + width / 2, at.y + _DIAGRAM_HEIGHT / 2
     for top, colour, word in ((at.y, palette.FRONT, "n · e > 0"), (y, palette.BACK, "n · e < 0")):
         draw.add_rect_filled((at.x, top), (at.x + width, top + _DIAGRAM_HEIGHT / 2), packed(palette.faded(colour, 0.1)))

@@ -35,11 +35,7 @@ def _heading(title: str) -> None:
 
 
 def _action(state: ViewerState, action: Action) -> None:
-    at, width, draw = (
-        imgui.get_cursor_screen_pos(),
-        imgui.get_content_region_avail().x,
-        imgui.get_window_draw_list(),
-    )
+    at, width, draw = (imgui.get_cursor_screen_pos(), imgui.get_content_region_avail().x, imgui.get_window_draw_list())
     right = at.x + width
     if imgui.invisible_button("row", (width, _ROW_HEIGHT)):
         action.run(state)

@@ -73,12 +73,7 @@ class Overlays:
             ):
                 tour_card(state, state.tour_step)
         if self._monitor.painted:
-            _pill(
-                "legend",
-                (middle, top + height - MARGIN),
-                (0.5, 1),
-                legend(state.scene, self._monitor.painted[0]),
-            )
+            _pill("legend", (middle, top + height - MARGIN), (0.5, 1), legend(state.scene, self._monitor.painted[0]))
         self._pane_titles()
         self._messages((middle, MARGIN + (46 if state.scene.comparison == "side by side" else 0)), min(free_width, 440))
 
@@ -94,10 +89,7 @@ class Overlays:
                 top += imgui.get_window_height() + MARGIN / 2
         elif scene.findings or scene.repaired:
             with card(
-                "findings",
-                (left, top),
-                width=_CARD_WIDTH,
-                max_height=screen.y * (0.5 if state.lab_open else 0.9),
+                "findings", (left, top), width=_CARD_WIDTH, max_height=screen.y * (0.5 if state.lab_open else 0.9)
             ):
                 findings_card(scene, subject)
                 top += imgui.get_window_height() + MARGIN / 2
@@ -125,10 +117,7 @@ class Overlays:
         problem = library.error or self._monitor.problem
         lines = [
             (problem, palette.ALERT),
-            (
-                stuck and f"{stuck}. Press 2 for a mode that can, or D to ask the GPU from there.",
-                palette.BACK,
-            ),
+            (stuck and f"{stuck}. Press 2 for a mode that can, or D to ask the GPU from there.", palette.BACK),
             (state.notice, palette.INK),
         ]
         job = library.job if library.job and library.job.is_slow else None

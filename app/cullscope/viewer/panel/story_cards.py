@@ -3,7 +3,7 @@
 from imgui_bundle import imgui
 
 from cullscope.gpu import palette
-from cullscope.text import counted, printable
+from cullscope.text import counted, percent, printable
 from cullscope.viewer import controls
 from cullscope.viewer.panel import widgets
 from cullscope.viewer.panel.theme import TITLE_SIZE
@@ -44,7 +44,7 @@ def findings_card(scene: Scene, subject: Subject) -> None:
         note("The file is untouched. To write the repair, run cullscope fix.")
         return
     row("Flipped faces", f"{report.flipped_faces:,}", palette.ALERT if report.flipped_faces else palette.GOOD)
-    row("Views that hit a hole", f"{report.backfacing:.1%}")
+    row("Views that hit a hole", percent(report.backfacing))
     for finding in report.findings[:_MOST_FINDINGS]:
         rule()
         widgets.dot(_SEVERITY_COLOURS[finding.severity])

@@ -42,13 +42,7 @@ def apply_theme() -> None:
         (RAISED, [slot.button, slot.frame_bg, slot.separator]),
         (
             HOVERED,
-            [
-                slot.button_hovered,
-                slot.button_active,
-                slot.frame_bg_hovered,
-                slot.frame_bg_active,
-                slot.scrollbar_grab,
-            ],
+            [slot.button_hovered, slot.button_active, slot.frame_bg_hovered, slot.frame_bg_active, slot.scrollbar_grab],
         ),
         (ACCENT, [slot.slider_grab, slot.slider_grab_active, slot.plot_lines, slot.plot_histogram]),
     ):

@@ -79,11 +79,7 @@ def shortened(words: str, width: float) -> str:
 
 def row(label: str, value: str, colour: Colour = palette.INK) -> None:
     """A label on the left and its value on the right."""
-    at, width, draw = (
-        imgui.get_cursor_screen_pos(),
-        imgui.get_content_region_avail().x,
-        imgui.get_window_draw_list(),
-    )
+    at, width, draw = (imgui.get_cursor_screen_pos(), imgui.get_content_region_avail().x, imgui.get_window_draw_list())
     extent = imgui.calc_text_size(value)
     draw.add_text(at, packed(palette.MUTED), label)
     draw.add_text((at.x + width - extent.x, at.y), packed(colour), value)

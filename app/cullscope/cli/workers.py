@@ -30,9 +30,7 @@ def map_in_processes(
             yield alone[0] if alone else None
 
 
-def _until_one_dies(
-    function: Callable[[_Item], _Result], items: Sequence[_Item], jobs: int
-) -> Iterator[_Result]:
+def _until_one_dies(function: Callable[[_Item], _Result], items: Sequence[_Item], jobs: int) -> Iterator[_Result]:
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(min(jobs, len(items)), initializer=_follow_parent)
     try:

@@ -1,7 +1,7 @@
 import multiprocessing
 import time
 
-from cullscope.analysis.winding.workers import map_in_processes
+from cullscope.cli.workers import map_in_processes
 
 
 def test_results_come_in_order():

@@ -1,0 +1,117 @@
+"""Draws the pictures of the docs: `xvfb-run -s '-screen 0 1400x900x24' python docs/make_pictures.py`.
+
+The screenshots need a display and xdotool. The benchmark's plot comes from `cullscope bench --plot`.
+"""
+
+import math
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+import cullscope
+from cullscope.analysis.pictures import png, sheet
+from cullscope.cli.main import main
+from cullscope.culling.model import tuned_model
+from cullscope.culling.modes import MODES
+from cullscope.geometry.camera import IDENTITY, framing, look_at
+from cullscope.gpu import palette
+from cullscope.gpu.device import offscreen_device
+from cullscope.viewer.painter import Painter
+from cullscope.viewer.scene import FrozenEye, Scene, Subject
+from cullscope.viewer.stage import whole_stage
+
+FOLDER = Path(__file__).parent / "pictures"
+
+_ASIDE = "--mode cpu --freeze 0,0,3.2 --eye -5.6,1.9,4.6 --target 0,0,1.1"
+_STAIRS = "steps --eye 2.7,3,3.9 --target 2.73,3.05,0 --fov 100"
+
+# For each figure, its tiles: a caption and the arguments of `cullscope render`.
+FIGURES = {
+    "winding": {
+        "counterclockwise: kept": "triangle --pick 0 --eye 2.4,1.1,3.2",
+        "from behind, clockwise: culled": "triangle --pick 0 --eye 2.4,1.1,-3.2",
+    },
+    "dot": {
+        "what a near eye keeps": f"sphere {_ASIDE}",
+        "the normals of front and back faces": f"sphere {_ASIDE} --normals",
+    },
+    "viewz": {"viewz": f"{_STAIRS} --mode viewz", "gl": f"{_STAIRS} --mode gl"},
+    "snapped": {"snapped": "knot --mode snapped --size 160x120", "screen": "knot --mode screen --size 160x120"},
+    "depth": {
+        "convex, no depth test: right": "sphere --no-depth",
+        "not convex, no depth test: wrong": "knot --no-depth --turn 180,0",
+    },
+    "mirror": {
+        "mirrored, not compensated": "steps --turn 50,0 --wireframe --mirror --no-compensate",
+        "mirrored and compensated": "steps --turn 50,0 --wireframe --mirror",
+    },
+    "lab": {
+        "the difference between viewz and gl": "knot --mode viewz --difference gl",
+        "clusters: kept whole in blue, tested in yellow": "knot --clusters",
+    },
+}
+
+# For each screenshot, the program's arguments and the keys to press.
+SCREENSHOTS = {
+    "window": ("knot torus --mode backfaces --section z", ["l"]),
+    "inspector": ("--tour", ["Return", "Return"]),
+}
+_TILE = (480, 360)
+_SETTLE_SECONDS = 8
+
+
+def figure(tiles: dict[str, str], scratch: Path) -> bytes:
+    pictures = []
+    for caption, words in tiles.items():
+        path = scratch / "tile.png"
+        if main(["render", "--size", "{}x{}".format(*_TILE), *words.split(), "-o", str(path)]):
+            sys.exit(f"could not render {words}")
+        enlarged = Image.open(path).resize(_TILE, Image.Resampling.NEAREST)
+        pictures.append((np.asarray(enlarged), [(caption, palette.INK)]))
+    return png(sheet(pictures, columns=2))
+
+
+def screenshot(words: str, keys: list[str], scratch: Path) -> Path:
+    with subprocess.Popen([sys.executable, "-m", "cullscope", *words.split()], cwd=scratch):
+        subprocess.run(
+            ["xdotool", "search", "--sync", "--onlyvisible", "--name", " - cullscope", "windowfocus"], check=True
+        )
+        for key in (*keys, "s", "Escape"):
+            time.sleep(_SETTLE_SECONDS if key == "s" else 1)
+            subprocess.run(["xdotool", "key", key], check=True)
+    return next(scratch.glob("cullscope-*.png"))
+
+
+def walk_around(path: Path, frames: int = 72, size: tuple[int, int] = (640, 360)) -> None:
+    """The culling eye stays put while the camera goes once round the knot."""
+    home = framing(direction=(0, 0.15, 1))
+    scene = Scene(home, MODES["cpu"], frozen=FrozenEye(home, IDENTITY, (360, 360)))
+    subject, images = Subject("knot", tuned_model(cullscope.load("knot"))), []
+    with offscreen_device() as device:
+        painter = device.own(Painter(device))
+        for angle in np.linspace(0, 2 * math.pi, frames, endpoint=False):
+            away = abs(math.sin(angle / 2)) ** 0.7
+            target = 0.75 * math.sin(angle) ** 2 * home.eye / home.distance
+            offset = (home.distance - 0.55 + 1.5 * away) * np.array([-math.sin(angle), 0.15, math.cos(angle)])
+            painter.paint(replace(scene, camera=look_at(target + offset, target)), subject, whole_stage(size))
+            images.append(Image.fromarray(painter.target_for(size).pixels().copy()))
+    colours = Image.fromarray(np.concatenate(images[::6])).quantize(96)
+    first, *rest = (image.quantize(palette=colours, dither=Image.Dither.NONE) for image in images)
+    first.save(path, save_all=True, append_images=rest, duration=80, loop=0)
+
+
+if __name__ == "__main__":
+    FOLDER.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as temporary:
+        for name, tiles in FIGURES.items():
+            (FOLDER / f"{name}.png").write_bytes(figure(tiles, Path(temporary)))
+        for name, (words, keys) in SCREENSHOTS.items():
+            shutil.move(screenshot(words, keys, Path(temporary)), FOLDER / f"{name}.png")
+    walk_around(FOLDER / "walk.gif")
