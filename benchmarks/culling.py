@@ -149,12 +149,15 @@ def panel_section(folder: Path) -> None:
         state = ViewerState(["cube"], SIZE)
         state.library.show(Subject("cube", tuned_model(cullscope.load("cube"))))
         app, screen = device.own(App(device, state)), device.context.simple_framebuffer(SIZE)
+        blank = device.own(Target(device.context, SIZE))
         controls.press(state, "2")
 
-        def frames(size: tuple[int, int], *, overlays: bool, moving: bool) -> tuple[Callable[[int], None], int]:
+        def frames(
+            size: tuple[int, int], *, overlays: bool, moving: bool, rate: int = 60
+        ) -> tuple[Callable[[int], None], int]:
             def one(_: int) -> None:
                 state.overlays, state.spinning = overlays, moving
-                app.frame(screen, size, 1.0, state.now + 1 / 60)
+                app.frame(screen, size, 1.0, state.now + 1 / rate)
                 device.finish()
 
             return one, 300
@@ -164,11 +167,13 @@ def panel_section(folder: Path) -> None:
             {
                 "python": frames((16, 16), overlays=False, moving=True),
                 "with": frames(SIZE, overlays=True, moving=False),
-                "without": frames(SIZE, overlays=False, moving=False),
+                "without": (lambda _: (blank.show_on(screen), device.finish()), 300),
+                "redrawn": frames(SIZE, overlays=True, moving=False, rate=5),
             }
         )
     panel = ms["with"] - ms["without"]
     print(f"around the draw {ms['python']:.2f} ms + panel {panel:.2f} ms = {ms['python'] + panel:.2f} ms a frame")
+    print(f"the panel alone, in the ten frames a second that redraw it: {ms['redrawn'] - ms['without']:.2f} ms")
 
 
 SECTIONS = {"cull": cull_section, "frame": frame_section, "scale": scale_section, "panel": panel_section}

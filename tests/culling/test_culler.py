@@ -107,7 +107,8 @@ def test_a_result_stays_valid_while_any_part_of_it_is_held():
     assert all(map(np.array_equal, held, copies))
 
 
-def test_a_frame_allocates_nothing_that_grows_with_the_mesh():
+def test_a_frame_allocates_nothing_that_grows_with_the_mesh(monkeypatch):
+    monkeypatch.setattr(culler_module, "_TWO_CORES_FROM", 1e9)  # A late helper thread leaves futures queued.
     culler = cullscope.Culler(knot(1_000_000))
     for _ in range(2):
         visible = culler.cull((0, 0, 9))
@@ -117,9 +118,16 @@ def test_a_frame_allocates_nothing_that_grows_with_the_mesh():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert len(visible) > 400_000
-    assert peak < 12_000  # Less than a byte for each of the 15,600 clusters.
+    assert peak < 5000  # Less than a byte for each of the 15,600 clusters.
 
 
 @pytest.mark.parametrize("eye", [(0, 0, 1e30), (1e300, 0, 0)])
 def test_an_eye_too_far_for_float32_still_works(eye):
     assert len(cullscope.Culler(cullscope.load("cube")).cull(eye)) == 2
+
+
+def test_faces_whose_plane_holds_the_eye_are_dropped():
+    steps = cullscope.load("steps")
+    culler = cullscope.Culler(steps)
+    for eye in np.ndindex(6, 5, 3):
+        assert len(culler.cull(eye)) == cullscope.front_facing(steps, eye).sum()

@@ -63,6 +63,16 @@ def test_the_verdict_waits_for_rest_and_can_be_either(viewer):
     assert painted_in(pixels, palette.ALERT).any() and not painted_in(pixels, palette.GOOD).any()
 
 
+def test_between_redraws_the_panel_stays_while_the_scene_moves(viewer):
+    viewer.size = (1280, 720)
+    before = viewer.rest()
+    viewer.state.orbit(60, 0)
+    viewer.frame(0.01)
+    after = screen_pixels(viewer.screen, viewer.size)
+    assert (after[:, :330] == before[:, :330]).all() and covered(after[:, :330]).mean() > 0.5
+    assert (after[:, 330:] != before[:, 330:]).any()
+
+
 def test_tab_hides_every_overlay(viewer, paint):
     viewer.rest("l", "g")
     viewer.state.say("hello")
@@ -93,7 +103,7 @@ def test_no_two_cards_overlap_or_leave_the_window(viewer):
     viewer.size = (1280, 720)
 
     def check_layout():
-        viewer.frame(), viewer.frame(), viewer.frame()
+        viewer.frame(0.11), viewer.frame(), viewer.frame()
         cards = viewer.cards()
         assert all(imgui.internal.ImRect(0, 0, 1280, 720).contains(each) for each in cards.values())
         assert [pair for pair in itertools.combinations(cards, 2) if cards[pair[0]].overlaps(cards[pair[1]])] == []

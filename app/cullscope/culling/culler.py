@@ -3,6 +3,7 @@
 import math
 import os
 import weakref
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
@@ -16,13 +17,22 @@ from cullscope.geometry.mesh import Floats, Floats32, Indices, Mesh
 from cullscope.geometry.planes import homogeneous_eye
 
 # Triangles. Below this, waking a second thread costs more than it saves.
-_TWO_CORES_FROM = 800_000
+_TWO_CORES_FROM = 1_000_000
+_FARTHEST_RADII = 1e30  # An eye beyond is brought in to here, where it cannot overflow.
 _HELPER = ThreadPoolExecutor(1, "cullscope-cull")  # It starts its thread on first use.
 
 
-def shrunk_eye(eye_object: Floats) -> Floats32:
+_Leased = tuple[Indices, weakref.ref[Indices]]
+
+Eye = Floats | Sequence[float]
+"""Homogeneous, in object space."""
+
+
+def shrunk_eye(eye_object: Eye) -> Floats32:
     """Scaling a homogeneous eye changes no sign. By a power of two it is exact, and float32 cannot overflow."""
-    return np.ldexp(eye_object, -math.frexp(math.hypot(*eye_object))[1]).astype(np.float32)
+    x, y, z, w = eye_object
+    scale = 2.0 ** -math.frexp(math.hypot(x, y, z, w))[1]
+    return np.array((x * scale, y * scale, z * scale, w * scale), np.float32)
 
 
 class ClusterCull:
@@ -39,25 +49,29 @@ class ClusterCull:
         middle = count // 2 if two_cores else 0
         self._seam = middle * CLUSTER_SIZE
         self._head, self._tail = self._span(0, middle), self._span(middle, count)
-        self._buffers: list[tuple[Indices, weakref.ref[Indices]]] = []
-        self.cull(np.array([0.0, 0.0, 1.0, 0.0]))
+        self._latest: _Leased | None = None
+        self._spare: _Leased | None = None
+        self.cull((0, 0, 1, 0))
 
-    def verdicts(self, eye_object: Floats) -> np.ndarray:
+    def verdicts(self, eye_object: Eye) -> np.ndarray:
         """DROPPED, KEPT or TESTED, for each cluster."""
         verdicts = np.empty_like(self._verdicts)
         self._kernels.judge_clusters(self._clusters.cones, shrunk_eye(eye_object), verdicts)
         return verdicts
 
-    def cull(self, eye_object: Floats) -> Indices:
+    def cull(self, eye_object: Eye) -> Indices:
         """The triangles with n · (eye − v0) > 0, in cluster order. A negated eye gives the others."""
         eye, seam = shrunk_eye(eye_object), self._seam
         storage, lease = self._free_buffer()
         self._kernels.judge_clusters(self._clusters.cones, eye, self._verdicts)
+        cull_span = self._kernels.cull_span
+        if not seam:
+            return lease[: cull_span(*self._tail, eye, storage, 0, False)]
         # The two halves grow away from the seam, so neither waits to hear how long the other is.
-        head = partial(self._kernels.cull_span, *self._head, eye, storage, seam, True)
-        helping = _HELPER.submit(head) if seam else None
-        after = self._kernels.cull_span(*self._tail, eye, storage, seam, False)
-        before = 0 if helping is None else head() if helping.cancel() else helping.result()
+        head = partial(cull_span, *self._head, eye, storage, seam, True)
+        helping = _HELPER.submit(head)
+        after = cull_span(*self._tail, eye, storage, seam, False)
+        before = head() if helping.cancel() else helping.result()  # On a busy machine it has not even started.
         return lease[seam - before : seam + after]
 
     def _span(self, start: int, stop: int) -> tuple[np.ndarray, ...]:
@@ -67,12 +81,14 @@ class ClusterCull:
 
     def _free_buffer(self) -> tuple[Indices, Indices]:
         """Reuses a buffer only once the caller has let go of the result that was in it."""
-        free = next((index for index, (_, lease) in enumerate(self._buffers) if lease() is None), None)
-        storage = np.empty_like(self._clusters.faces) if free is None else self._buffers.pop(free)[0]
+        if self._latest and self._latest[1]() is not None:
+            # Two suffice for `visible = culler.cull(eye)` in a loop.
+            self._latest, self._spare = self._spare, self._latest
+        latest = self._latest
+        storage = latest[0] if latest and latest[1]() is None else np.empty_like(self._clusters.faces)
         # Through a memoryview, so that every slice of the result keeps `lease` alive, not just `storage`.
         lease = np.asarray(storage.data)
-        # Two suffice for `visible = culler.cull(eye)` in a loop.
-        self._buffers = [(storage, weakref.ref(lease)), *self._buffers[:1]]
+        self._latest = storage, weakref.ref(lease)
         return storage, lease
 
 
@@ -82,8 +98,9 @@ class Culler:
     def __init__(self, mesh: Mesh) -> None:
         from cullscope.culling.preparation import build_clusters
 
-        self._frame = unit_frame(mesh)
-        self._cull = ClusterCull(build_clusters(mesh, self._frame))
+        frame = unit_frame(mesh)
+        self._centre, self._radius = frame.centre.tolist(), frame.radius
+        self._cull = ClusterCull(build_clusters(mesh, frame))
 
     def cull(self, eye: ArrayLike) -> Indices:
         """The triangles that face `eye`: uint32 (k, 3) into `mesh.vertices`, in no particular order.
@@ -91,7 +108,10 @@ class Culler:
         `eye` is in the mesh's own coordinates: a point (x, y, z), or (x, y, z, 0) for the direction towards
         an orthographic viewer. The result stays valid for as long as you hold it.
         """
-        eye_object = homogeneous_eye(eye).copy()
-        if eye_object[3]:
-            eye_object[:3] = self._frame.to_object(eye_object[:3])
-        return self._cull.cull(eye_object)
+        x, y, z, w = homogeneous_eye(eye)
+        if w:
+            centre_x, centre_y, centre_z = self._centre
+            x, y, z = x - centre_x, y - centre_y, z - centre_z
+            scale = max(self._radius, math.hypot(x, y, z) / _FARTHEST_RADII)
+            x, y, z = x / scale, y / scale, z / scale
+        return self._cull.cull((x, y, z, w))

@@ -12,7 +12,7 @@ from cullscope.jit import kernel
 
 # How much a difference in unit normal counts against one in position, in the unit ball. More gives
 # narrower cones but scatters clusters over the surface, which costs the GPU more than it saves the CPU.
-NORMAL_WEIGHT = 0.3
+NORMAL_WEIGHT = 0.6
 
 # Cones are widened by several times the float32 rounding of their test, so that it errs only towards
 # testing triangles one by one.

@@ -1,5 +1,7 @@
 """The plane of each triangle, and on which side of it an eye is."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -12,15 +14,15 @@ def triangle_normals(corners: Floats) -> Floats:
     return np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
 
 
-def homogeneous_eye(eye: ArrayLike) -> Floats:
+def homogeneous_eye(eye: ArrayLike) -> list[float]:
     """(x, y, z, 1) for a point. (x, y, z, 0) is an orthographic eye: the direction towards the viewer."""
     try:
-        values = np.asarray(eye, np.float64)
+        array = np.asarray(eye, np.float64)
     except (TypeError, ValueError):
-        values = np.empty(0)
-    if values.shape == (3,):
-        values = np.append(values, 1.0)
-    if values.shape != (4,) or not np.isfinite(values).all() or values[3] not in (0, 1) or not values.any():
+        array = np.empty(0)
+    # Python's floats from here: for four numbers, each NumPy call costs as much as culling thousands of triangles.
+    values: list[float] = [*array.tolist(), 1.0][:4] if array.shape in ((3,), (4,)) else []
+    if not (any(values) and values[3] in (0, 1) and all(map(math.isfinite, values))):
         raise CullscopeError(f"the eye must be a finite point (x, y, z) or direction (x, y, z, 0), not {eye!r}")
     return values
 
@@ -34,7 +36,7 @@ def front_facing(mesh: Mesh, eye: ArrayLike) -> Mask:
     facing = np.empty(len(mesh.faces), bool)
     for block in blocks(len(facing)):
         corners = mesh.vertices[mesh.faces[block]]
-        to_eye = position - weight * corners[:, 0]
+        to_eye = np.array(position) - weight * corners[:, 0]
         facing[block] = np.einsum("ij,ij->i", triangle_normals(corners), to_eye) > 0
     return facing
 

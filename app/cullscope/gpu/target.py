@@ -1,5 +1,7 @@
 """Offscreen pictures to draw into."""
 
+from collections.abc import Sequence
+
 import moderngl
 import numpy as np
 
@@ -14,11 +16,18 @@ Rectangle = tuple[int, int, int, int]
 Screen = moderngl.Framebuffer
 """A window's own framebuffer, or one that stands in for it."""
 
+Patch = tuple[tuple[int, int, int, int], bytes]
+"""An OpenGL viewport and its pixels."""
+
 _SMOOTH_SAMPLES = 4
 
 
 def check_size(context: moderngl.Context, size: Size) -> None:
-    limit = min(context.info["GL_MAX_RENDERBUFFER_SIZE"], *context.info["GL_MAX_VIEWPORT_DIMS"])
+    limit = min(
+        context.info["GL_MAX_RENDERBUFFER_SIZE"],
+        context.info["GL_MAX_TEXTURE_SIZE"],
+        *context.info["GL_MAX_VIEWPORT_DIMS"],
+    )
     if max(size) > limit:
         raise CullscopeError(f"the size {size[0]}x{size[1]} is past this driver's limit of {limit} pixels a side")
 
@@ -32,17 +41,14 @@ class Target(Owner):
         self.size = size
         samples = min(_SMOOTH_SAMPLES, context.max_samples) if smooth else 0
         try:
-            self._framebuffer = self._resolved = self._make_framebuffer(samples, depth=True)
-            if samples:
-                self._resolved = self._make_framebuffer(0, depth=False)
+            self._colours = self.own(context.texture(size, 4))
+            depths = self.own(context.depth_renderbuffer(size, samples=samples))
+            drawn = self.own(context.renderbuffer(size, samples=samples)) if samples else self._colours
+            self._framebuffer = self.own(context.framebuffer([drawn], depths))
+            self._resolved = self.own(context.framebuffer([self._colours])) if samples else self._framebuffer
         except moderngl.Error as error:
             self.release()
             raise CullscopeError(f"the driver has no room for a picture of {size[0]}x{size[1]}") from error
-
-    def _make_framebuffer(self, samples: int, *, depth: bool) -> moderngl.Framebuffer:
-        colours = self.own(self.context.renderbuffer(self.size, samples=samples))
-        depths = self.own(self.context.depth_renderbuffer(self.size, samples=samples)) if depth else None
-        return self.own(self.context.framebuffer([colours], depths))
 
     def clear(self) -> None:
         """Starts a picture that fills the target."""
@@ -60,12 +66,17 @@ class Target(Owner):
             self.use((0, 0, *self.size))
             self.context.copy_framebuffer(self._resolved, self._framebuffer)
 
-    def show_on(self, screen: Screen) -> None:
-        """Copies the last resolved picture."""
-        screen.viewport = (0, 0, *self.size)
-        screen.scissor = screen.viewport
+    def show_on(self, screen: Screen, patches: Sequence[Patch] = ()) -> None:
+        """Copies the last resolved picture, with the patches over it."""
+        screen.viewport = screen.scissor = (0, 0, *self.size)
         screen.use()
+        # Writing pixels in and out again is ten times as quick on llvmpipe as drawing them.
+        beneath = [(viewport, self._resolved.read(viewport, 4)) for viewport, _ in patches]
+        for viewport, pixels in patches:
+            self._colours.write(pixels, viewport)
         self.context.copy_framebuffer(screen, self._resolved)
+        for viewport, pixels in beneath:
+            self._colours.write(pixels, viewport)
 
     def words(self) -> np.ndarray:
         """(height, width), top row first, a uint32 a pixel: quick to compare."""
@@ -80,3 +91,14 @@ class Target(Owner):
 def screen_pixels(screen: Screen, size: Size) -> np.ndarray:
     """(height, width, 3) uint8, top row first."""
     return np.frombuffer(screen.read((0, 0, *size)), np.uint8).reshape(size[1], size[0], 3)[::-1]
+
+
+def screen_patches(screen: Screen, size: Size, areas: Sequence[Rectangle]) -> list[Patch]:
+    """Of each area, what lies on the screen."""
+    patches = []
+    for left, top, width, height in areas:
+        right, bottom, left, top = min(left + width, size[0]), min(top + height, size[1]), max(left, 0), max(top, 0)
+        if right > left and bottom > top:
+            viewport = left, size[1] - bottom, right - left, bottom - top
+            patches.append((viewport, screen.read(viewport, 4)))
+    return patches

@@ -7,6 +7,7 @@ from imgui_bundle import imgui
 
 from cullscope.gpu import palette
 from cullscope.gpu.palette import Colour
+from cullscope.gpu.target import Rectangle
 from cullscope.viewer.panel.theme import ACCENT, CARD, HOVERED, RAISED, SMALL_SIZE, packed
 
 Point = tuple[float, float]
@@ -38,14 +39,20 @@ def card(
     imgui.end()
 
 
+def _cards() -> list[imgui.internal.Window]:
+    return [each for each in imgui.get_current_context().windows if each.active and not each.is_fallback_window]
+
+
+def card_areas(scale: float) -> list[Rectangle]:
+    """In pixels."""
+    boxes = ((each.pos.x, each.pos.y, each.size.x, each.size.y) for each in _cards())
+    return [(round(x * scale), round(y * scale), round(w * scale), round(h * scale)) for x, y, w, h in boxes]
+
+
 def is_on_a_card(point: Point) -> bool:
     """Unlike ImGui's `want_capture_mouse`, right even if no frame was drawn since the mouse got there."""
     return any(
-        window.active
-        and not window.flags & _FLAGS.no_mouse_inputs
-        and not window.is_fallback_window
-        and window.rect().contains(imgui.ImVec2(*point))
-        for window in imgui.get_current_context().windows
+        not each.flags & _FLAGS.no_mouse_inputs and each.rect().contains(imgui.ImVec2(*point)) for each in _cards()
     )
 
 
