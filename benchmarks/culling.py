@@ -166,6 +166,7 @@ def panel_section(folder: Path) -> None:
         ms = race(
             {
                 "python": frames((16, 16), overlays=False, moving=True),
+                "coming to rest": frames(SIZE, overlays=True, moving=False),
                 "with": frames(SIZE, overlays=True, moving=False),
                 "without": (lambda _: (blank.show_on(screen), device.finish()), 300),
                 "redrawn": frames(SIZE, overlays=True, moving=False, rate=5),

@@ -94,6 +94,7 @@ def bench(
 def _one_frame(renderer: Renderer, target: Target, mode: Mode, camera: Camera) -> tuple[float, ...]:
     start = perf_counter()
     view = View(camera, target.size)
+    _ = view.clip_from_object, view.eye_object  # Every mode needs a camera, so that is no part of its cull.
     culled = renderer.cull(mode, view, timed=True)
     target.clear()
     renderer.draw(culled, view)

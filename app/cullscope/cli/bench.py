@@ -95,7 +95,8 @@ def _row(name: str, times: ModeTimes) -> list[str]:
     def spread(median: float, half_range: float) -> str:
         return f"{median:.2f} ± {half_range:.2f}" if median else "-"
 
-    payoff = "never" if times.payoff_frames is None else counted(times.payoff_frames, "frame")
+    no_payoff = "never" if times.ratio_to_gl >= 1 else "unclear"
+    payoff = no_payoff if times.payoff_frames is None else counted(times.payoff_frames, "frame")
     return [
         name if culls_correctly(MODES[name]) else f"{name} *",
         spread(times.cull_ms, times.cull_spread_ms),
