@@ -67,6 +67,21 @@ def test_collada_that_would_lose_a_part_is_refused(refusal):
     assert "holes" in refusal("a.dae", COLLADA.replace("</polylist>", "<ph/></polylist>"))
 
 
+def test_collada_with_a_broken_light_and_colour_loads_and_keeps_its_line_numbers(read, refusal):
+    looks = """<library_lights><light id="l">
+    </light></library_lights><library_effects><effect id="e"><profile_COMMON><technique sid="t"><phong>
+    <diffuse><color>0,5 x</color></diffuse></phong></technique></profile_COMMON></effect></library_effects>"""
+    text = COLLADA.replace("<library_nodes>", looks + "<library_nodes>")
+    text = text.replace('<node id="plain">', '<node id="plain"><instance_light url="#l"/>')
+    assert area_and_volume(read("a.dae", text)) == pytest.approx((14 + 24, 3 + 6))
+    assert "line 15" in refusal("a.dae", text.replace('url="#g"></', 'url="#lost"></'))
+
+
+def test_collada_with_decimal_commas(read):
+    mesh = read("a.dae", COLLADA.replace("<scale>-2 1 1", "<scale>-2,5 1,0 1"))
+    assert area_and_volume(mesh)[1] == pytest.approx(3 + 7.5)
+
+
 def test_3mf_with_a_mirrored_instance(read):
     mesh = read("a.3mf", three_mf())
     assert area_and_volume(mesh)[1] == pytest.approx(2 + 4)
@@ -80,4 +95,4 @@ def test_damage_repair_and_a_missing_extra_are_named(name, data, refusal, tmp_pa
     with pytest.raises(MeshError, match="cannot be rewritten without losing data"):
         reverse_faces(saved(tmp_path, name, data), np.array([0]), tmp_path / name)
     monkeypatch.setattr("cullscope.formats.optional.find_spec", lambda module: None)
-    assert refusal(name, data).endswith("pip install 'cullscope[formats]'")
+    assert refusal(name, data).endswith("pip install '.[formats]'")

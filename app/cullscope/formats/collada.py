@@ -19,6 +19,11 @@ from cullscope.progress import Progress
 
 __all__ = ["read", "reverse"]
 
+_LOOKS_TAGS = (
+    *("library_lights", "library_cameras", "library_images", "library_animations"),
+    *("instance_light", "instance_camera", "newparam", "blinn", "constant", "lambert", "phong"),
+)
+_NUMBER_TAGS = ("float_array", "matrix", "translate", "rotate", "scale", "bind_shape_matrix")
 _PLACING_TAGS = ("node", "instance_node", "instance_geometry", "instance_controller")
 
 
@@ -49,13 +54,31 @@ def read(source: Source, normals: bool, progress: Progress) -> Mesh:
     return assembly.mesh()
 
 
+def _tidied(data: bytes) -> bytes:
+    """pycollada gives up on a whole file over one odd light or colour. The lines keep their numbers."""
+    from lxml import etree
+
+    root = etree.fromstring(data, etree.XMLParser(huge_tree=True, resolve_entities=False))
+    for element in list(root.iter(*(f"{{*}}{tag}" for tag in _LOOKS_TAGS))):
+        tail = "\n" * etree.tostring(element, with_tail=False).count(b"\n") + (element.tail or "")
+        element.clear()
+        element.tail = tail
+        if etree.QName(element).localname.startswith("instance_") or element.tag.endswith("newparam"):
+            element.tag = "unused"
+    etree.strip_elements(root, "unused", with_tail=False)
+    for element in root.iter(*(f"{{*}}{tag}" for tag in _NUMBER_TAGS)):
+        # Spaces separate the numbers and XML has no thousands separator, so a comma is a decimal one.
+        element.text = element.text and element.text.replace(",", ".")
+    return b"\n" * (root.sourceline - 1) + bytes(etree.tostring(root))
+
+
 def _uses(data: bytes) -> dict[tuple[Any, str, bool], list[Floats]]:
     """The matrices of each primitive that has faces, with its name and whether it is double-sided."""
     import collada
 
     # From memory, so that it has no folder in which to open the files that the model names.
     tolerated = [collada.common.DaeUnsupportedError, collada.common.DaeBrokenRefError]
-    document = collada.Collada(io.BytesIO(data), ignore=tolerated)
+    document = collada.Collada(io.BytesIO(_tidied(data)), ignore=tolerated)
     for holed in document.xmlnode.iter(document.tag("ph")):
         raise MeshError(f"line {holed.sourceline}: polygons with holes are not read; export triangles")
     uses = defaultdict(list)

@@ -14,7 +14,7 @@ from cullscope.formats.source import Source
 def read_by_library(format_name: str, *modules: str) -> Iterator[None]:
     """The libraries pass on whatever their parsers raise, so any exception is the file's fault."""
     if not all(map(find_spec, modules)):
-        raise MeshError(f"reading {format_name} needs an extra: pip install 'cullscope[formats]'")
+        raise MeshError(f"reading {format_name} needs an extra; in cullscope's clone: pip install '.[formats]'")
     try:
         yield
     except (MeshError, MemoryError):
