@@ -77,6 +77,12 @@ def test_collada_with_a_broken_light_and_colour_loads_and_keeps_its_line_numbers
     assert "line 15" in refusal("a.dae", text.replace('url="#g"></', 'url="#lost"></'))
 
 
+def test_collada_needs_no_material(read):
+    lost = '<bind_material><technique_common><instance_material symbol="m" target="#lost"/></technique_common>'
+    mesh = read("a.dae", COLLADA.replace('url="#g"></', f'url="#g">{lost}</bind_material></'))
+    assert area_and_volume(mesh)[1] == pytest.approx(3 + 6)
+
+
 def test_collada_with_decimal_commas(read):
     mesh = read("a.dae", COLLADA.replace("<scale>-2 1 1", "<scale>-2,5 1,0 1"))
     assert area_and_volume(mesh)[1] == pytest.approx(3 + 7.5)

@@ -21,7 +21,7 @@ __all__ = ["read", "reverse"]
 
 _LOOKS_TAGS = (
     *("library_lights", "library_cameras", "library_images", "library_animations"),
-    *("instance_light", "instance_camera", "newparam", "blinn", "constant", "lambert", "phong"),
+    *("instance_light", "instance_camera", "newparam", "blinn", "constant", "lambert", "phong", "bump"),
 )
 _NUMBER_TAGS = ("float_array", "matrix", "translate", "rotate", "scale", "bind_shape_matrix")
 _PLACING_TAGS = ("node", "instance_node", "instance_geometry", "instance_controller")
@@ -55,7 +55,7 @@ def read(source: Source, normals: bool, progress: Progress) -> Mesh:
 
 
 def _tidied(data: bytes) -> bytes:
-    """pycollada gives up on a whole file over one odd light or colour. The lines keep their numbers."""
+    """pycollada gives up on a whole file over one odd light, colour or material. The lines keep their numbers."""
     from lxml import etree
 
     root = etree.fromstring(data, etree.XMLParser(huge_tree=True, resolve_entities=False))
@@ -65,6 +65,10 @@ def _tidied(data: bytes) -> bytes:
         element.tail = tail
         if etree.QName(element).localname.startswith("instance_") or element.tag.endswith("newparam"):
             element.tag = "unused"
+    materials = {f"#{material.get('id')}" for material in root.iter("{*}material")}
+    for binding in list(root.iter("{*}instance_material")):
+        if binding.get("target") not in materials:
+            binding.tag = "unused"
     etree.strip_elements(root, "unused", with_tail=False)
     for element in root.iter(*(f"{{*}}{tag}" for tag in _NUMBER_TAGS)):
         # Spaces separate the numbers and XML has no thousands separator, so a comma is a decimal one.
