@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,6 +10,9 @@ from cullscope.cli.main import main
 from cullscope.gpu.device import offscreen_device
 from cullscope.viewer.painter import Painter
 from cullscope.viewer.stage import whole_stage
+
+# A shell's background job ignores Ctrl-C, and the programs that tests interrupt would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile(
     "seeded",

@@ -5,11 +5,14 @@ import os
 import signal
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 import numpy as np
 import pytest
 from PIL import ImageGrab
+from Xlib import X, Xatom
+from Xlib.display import Display
+from Xlib.protocol import event
 
 from cullscope.gpu import palette
 from cullscope.resources import bundled_path
@@ -159,6 +162,62 @@ def test_the_panel_takes_clicks_and_a_typed_path(open_window, tmp_path):
         window.keys("BackSpace", "Return")
         window.titled("mine.obj - cpu")
         window.quit()
+
+
+def drop(window, types, path=None):
+    """Plays a file manager's part in the XDND protocol."""
+    with closing(Display(window.display)) as server:
+        atom, target = server.intern_atom, server.create_resource_object("window", int(window.id))
+        source, offered = server.screen().root.create_window(0, 0, 1, 1, 0, X.CopyFromParent), [*map(atom, types)]
+        source.set_selection_owner(atom("XdndSelection"), X.CurrentTime)
+        source.change_property(atom("XdndTypeList"), Xatom.ATOM, 32, offered)
+
+        def send(kind, *values):
+            target.send_event(
+                event.ClientMessage(window=target, client_type=atom(kind), data=(32, [source.id, *values]))
+            )
+            server.sync()
+
+        def next_event():
+            eventually(server.pending_events, "the window answers")
+            return server.next_event()
+
+        send("XdndEnter", 5 << 24 | (len(offered) > 3), *[*offered, 0, 0][:3])
+        send("XdndPosition", 0, 50 << 16 | 50, 0, atom("XdndActionCopy"))
+        assert next_event().data[1][1] == (path is not None)  # Whether it accepts.
+        send("XdndDrop", 0, 0, 0, 0)
+        if path:
+            asked = next_event()
+            fields = {name: getattr(asked, name) for name in ("time", "requestor", "selection", "target", "property")}
+            asked.requestor.change_property(asked.property, asked.target, 8, f"{path.as_uri()}\r\n".encode())
+            asked.requestor.send_event(event.SelectionNotify(**fields))
+            server.sync()
+
+
+def test_dropped_files_open_and_other_things_are_ignored(open_window, tmp_path):
+    with open_window("cube", "--size", "320x240") as window:
+        drop(window, ["text/plain"])
+        for name, types in (("my bowl", []), ("other", ["text/plain", "STRING", "UTF8_STRING"])):
+            path = tmp_path / f"{name}.obj"
+            path.write_bytes(bundled_path("bowl").read_bytes())
+            drop(window, [*types, "text/uri-list"], path)
+            window.titled(path.name)
+        window.quit()
+
+
+def test_on_a_hidpi_screen_the_panel_is_larger_and_clicks_still_land(open_window, display):
+    with closing(Display(display)) as server:
+        server.screen().root.change_property(Xatom.RESOURCE_MANAGER, Xatom.STRING, 8, b"Xft.dpi: 192\n")
+        server.sync()
+        try:
+            with open_window("cube", "--size", "1200x500") as window:
+                window.shows("a panel twice as wide", lambda picture: covered(picture[40:41, 60:600]).all())
+                window.mouse(2 * 165, 2 * 76, "click", 1)
+                window.titled("cpu")
+                window.quit()
+        finally:
+            server.screen().root.delete_property(Xatom.RESOURCE_MANAGER)
+            server.sync()
 
 
 def test_a_minimised_window_comes_back(open_window):

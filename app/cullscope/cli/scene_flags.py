@@ -24,6 +24,8 @@ from cullscope.geometry.mesh import Floats
 from cullscope.geometry.section import Plane
 from cullscope.viewer.scene import FrozenEye, Scene, Subject
 
+DEFAULT_SIZE = (1280, 720)
+
 _AXES = {"x": [1.0, 0.0, 0.0], "y": [0.0, 1.0, 0.0], "z": [0.0, 0.0, 1.0]}
 # Farther than this many radii, float32 depth cannot tell the front of the mesh from its back.
 _FARTHEST_EYE = 1e6
@@ -36,7 +38,7 @@ def add_scene_flags(parser: ArgumentParser) -> None:
     add("--up", type=values.direction, default=UP, metavar="X,Y,Z", help="default: 0,1,0")
     add("--fov", type=values.field_of_view, default=DEFAULT_FOV, metavar="DEG", help="vertical; default: %(default)g")
     add("--ortho", action="store_true", help="orthographic projection")
-    add("--size", type=values.size, default=(1280, 720), metavar="WxH", help="default: 1280x720")
+    add("--size", type=values.size, default=DEFAULT_SIZE, metavar="WxH", help="default: 1280x720")
     add("--turn", type=_angles, default=(0, 0), metavar="YAW,PITCH", help="turn the object, in degrees")
 
     add = parser.add_argument_group("culling").add_argument

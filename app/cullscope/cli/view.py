@@ -8,7 +8,7 @@ from functools import partial
 from cullscope.analysis.pictures import png, sheet
 from cullscope.atomic import unused_path, write_atomically
 from cullscope.cli.output import FINE, for_each, print_error, print_line
-from cullscope.cli.scene_flags import add_scene_flags, scene_from
+from cullscope.cli.scene_flags import DEFAULT_SIZE, add_scene_flags, scene_from
 from cullscope.cli.verify import verify_file
 from cullscope.culling.model import tuned_model
 from cullscope.culling.modes import MODES
@@ -39,7 +39,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from cullscope.viewer.window import run_window, why_no_display
+    from cullscope.viewer.window import run_window, scaled_to_screen, why_no_display
 
     sources = list(dict.fromkeys(arguments.meshes or GALLERY))
     paths = [locate(source) for source in sources]
@@ -56,7 +56,7 @@ def run(arguments: Namespace) -> int:
         state.meet(subject)
     else:
         state.library.open(sources[0])
-    run_window(state, arguments.size)
+    run_window(state, scaled_to_screen(DEFAULT_SIZE) if arguments.size is DEFAULT_SIZE else arguments.size)
     return FINE
 
 

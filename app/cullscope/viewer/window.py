@@ -1,5 +1,6 @@
 """The moderngl-window window and its loop."""
 
+import os
 import sys
 import time
 from pathlib import Path
@@ -14,6 +15,7 @@ from cullscope.gpu.device import Device
 from cullscope.gpu.target import check_size
 from cullscope.text import printable
 from cullscope.viewer.state import ViewerState
+from cullscope.viewer.x11_drops import mend_drops
 
 _IDLE_SLEEP = 0.01
 _IDLE_REDRAW = 0.25  # Seconds: for what the window system uncovers, and for notices that expire.
@@ -28,8 +30,15 @@ def why_no_display() -> str | None:
     try:
         pyglet.display.get_display()
     except Exception as error:  # pyglet has one class for a missing server, and others for missing libraries
-        return str(error)
+        return "DISPLAY is not set" if sys.platform == "linux" and not os.environ.get("DISPLAY") else str(error)
     return None
+
+
+def scaled_to_screen(size_points: Size) -> Size:
+    """Larger on a HiDPI screen, as far as it fits."""
+    screen = pyglet.display.get_display().get_default_screen()
+    scale = max(1.0, min(screen.get_scale(), 0.9 * screen.width / size_points[0], 0.9 * screen.height / size_points[1]))
+    return round(size_points[0] * scale), round(size_points[1] * scale)
 
 
 def run_window(state: ViewerState, size: Size) -> None:
@@ -40,6 +49,7 @@ def run_window(state: ViewerState, size: Size) -> None:
     sys.setswitchinterval(0.0005)
     window = _open_window(size)
     native = next(iter(pyglet.display.get_display().get_windows()))
+    mend_drops(native)
     with Device(window.ctx) as device:
         app = device.own(App(device, state))
         inputs = Inputs(window, state, native.get_clipboard_text)
