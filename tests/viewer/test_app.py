@@ -73,6 +73,14 @@ def test_between_redraws_the_panel_stays_while_the_scene_moves(viewer):
     assert (after[:, 330:] != before[:, 330:]).any()
 
 
+def test_the_times_of_one_mesh_are_not_shown_for_the_next(viewer):
+    for _ in range(5):
+        viewer.frame()
+    viewer.show(subject("sphere"))
+    viewer.frame()
+    assert len(viewer.app.monitor.timings) == 1
+
+
 def test_tab_hides_every_overlay(viewer, paint):
     viewer.rest("l", "g")
     viewer.state.say("hello")

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from cullscope.cli.scene_flags import add_scene_flags, scene_from
+from cullscope.geometry.camera import framing
 from cullscope.resources import bundled_path
 from cullscope.viewer import controls, library
 from cullscope.viewer.scene import Scene
@@ -137,6 +138,17 @@ def test_a_changed_file_is_reloaded_and_the_camera_stays(tmp_path):
     shutil.copy(bundled_path("sphere"), path)
     settle(state, lambda: triangles(state) == 1280)
     assert state.scene.camera == camera and state.library.error is None
+
+
+def test_a_reset_does_not_bring_back_a_triangle_that_a_reload_took_away(tmp_path):
+    path = shutil.copy(bundled_path("sphere"), tmp_path / "part.obj")
+    state = ViewerState([str(path)], (64, 64), lambda subject: Scene(framing(), picked=1000))
+    state.library.step(0)
+    settle(state)
+    shutil.copy(bundled_path("cube"), path)
+    settle(state, lambda: triangles(state) == 12)
+    controls.press(state, "r")
+    assert state.scene.picked is None
 
 
 def test_a_slow_file_reports_progress_and_a_later_choice_wins(monkeypatch):

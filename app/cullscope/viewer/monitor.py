@@ -45,6 +45,7 @@ class Monitor:
         self.problem: str | None = None
         """Why nothing could be drawn."""
         self._shown: object = None
+        self._timed: object = None
         self._changed_at = 0.0
 
     def update(self, scene: Scene, subject: Subject | None, stage: Stage, now: float) -> bool:
@@ -78,7 +79,10 @@ class Monitor:
 
     def _paint(self, scene: Scene, subject: Subject, stage: Stage) -> None:
         device = self._painter.device
-        self._painter.renderer_for(subject.model_for(scene))  # Uploading a new mesh is no part of a frame.
+        renderer = self._painter.renderer_for(subject.model_for(scene))  # Uploading a mesh is no part of a frame.
+        if renderer is not self._timed:
+            self._timed = renderer
+            self.timings.clear()
         device.finish()
         start = perf_counter()
         self.painted = self._painter.paint(scene, subject, stage, timed=True)

@@ -60,10 +60,10 @@ class ViewerState:
         """A mesh has arrived. The switches stay as they are; what belonged to the last mesh goes."""
         self.change(picked=None)
         if reloaded:
+            self._home = replace(self._home, picked=None)
             self.say("Reloaded from disk")
             return
-        if self.tour_step is not None:
-            self.tour_step, self.scene = None, Scene(self.scene.camera)
+        self._leave_tour()
         opening, self._opening = self._opening, None
         self._home = Scene(self._framing())
         self.change(camera=self._home.camera, turn=IDENTITY, frozen=None)
@@ -153,10 +153,15 @@ class ViewerState:
         elif len(key) == 1:
             self.typed_path = path + key
 
+    def _leave_tour(self) -> None:
+        if self.tour_step is not None:
+            self.tour_step, self.scene = None, Scene(camera.framing())
+
     def go_to_step(self, step: int | None) -> None:
         """None, or a step past the last, ends the tour."""
         if step is None or step >= len(STEPS):
             if self.tour_step is not None:
+                self._leave_tour()
                 self.library.step(0)
             return
         self.tour_step, self.spinning, self.lab_open, self._opening = max(step, 0), False, False, None
