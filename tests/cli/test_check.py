@@ -174,8 +174,8 @@ def test_ctrl_c_is_one_line_and_no_job_outlives_the_command(start_method, send, 
 
 
 def test_the_manual_shows_what_the_commands_print(cli, assets):
-    session = re.search(r"```console\n(.*?)```", MANUAL, re.DOTALL)[1]
-    steps = [step.split("\n", 1) for step in session.split("$ cullscope ")[1:]]
+    transcript = re.search(r"```console\n(.*?)```", MANUAL, re.DOTALL)[1]
+    steps = [step.split("\n", 1) for step in transcript.split("$ cullscope ")[1:]]
     assert [cli(*shlex.split(command)).out for command, _ in steps] == [shown for _, shown in steps]
     assert len(steps) == 2
 

@@ -53,9 +53,8 @@ STEPS = (
     Step(
         "Half the faces look away",
         "The eye on the right sees only the blue side of this sphere. The rest, half of it from afar and more "
-        "from near, faces away and is hidden, so drawing it is wasted work. "
-        "Back-face culling finds those triangles and "
-        "skips them.",
+        "from near, faces away and is hidden, so drawing it is wasted work. Back-face culling finds those "
+        "triangles and skips them.",
         "sphere",
         replace(_CPU, camera=look_at((-4.5, 1.5, 3.7), (0, 0, 1.1)), frozen=_FROZEN),
     ),
