@@ -116,7 +116,7 @@ STEPS = (
         "Three methods, one answer",
         "The dot product on the CPU, GL_CULL_FACE and gl_FrontFacing in a shader (keys 2, 1 and 3) all ask the "
         "same question. Whenever the view rests, the panel checks the answer against the GPU, triangle by "
-        "triangle. `cullscope verify` does so from every side.",
+        "triangle. The verify command does so from every side.",
         "knot",
         replace(_CPU, comparison="side by side"),
     ),
