@@ -172,20 +172,20 @@ def test_the_edge_on_bound_is_about_one_step_of_the_subpixel_grid(half_length, p
 
 
 def test_a_sliver_left_by_clipping_excuses_the_rasteriser_but_not_a_wrong_method(device):
-    view, count = View(look_at((0, 0, 0.5), fov=90, ortho=True), (256, 256)), 3000
+    view, count = View(look_at((0, 0, 0.5), fov=90), (256, 256)), 3000
     random = np.random.default_rng(0)
-    corners = np.zeros((count + 2, 3, 3))
-    corners[:count, :, 1] = random.uniform(-0.45, 0.45, (count, 1)) + random.uniform(0, 0.015, (count, 3))
-    corners[:count, :, 2] = random.uniform(-0.1, 0.1, (count, 1))
-    # One corner a hair inside the picture's edge, one outside it, and one far inside.
-    corners[:count, :, 0] = random.uniform((0.5 - 4e-5, 0.5, -0.49), (0.5, 0.8, 0.3), (count, 3))
-    corners[count:, 0], corners[count:, 1:] = [(-1, 0, 0), (0, -1, 0.1)], [[(1, 0, 0)], [(0, 1, -0.1)]]
-    corners[-1] *= 0.99
-    strips = plain_model(cullscope.Mesh(corners.reshape(-1, 3), np.arange(corners.size // 3).reshape(-1, 3)))
-    slivered = footprints(strips, view, np.arange(len(corners)), 8).has_sliver
-    assert slivered.mean() > 0.4
+    on_screen = np.ones((count, 3, 4))
+    on_screen[..., :2] = random.uniform(-0.4, 0.4, (count, 3, 2))
+    # One corner a hair beyond the near plane, one before it, and one far beyond.
+    on_screen[..., 2] = -random.uniform((1 - 1e-5, 1, 0), (1, 1.3, 0.8), (count, 3))
+    points = on_screen @ np.linalg.inv(view.clip_from_object).T
+    spanning_the_unit_ball = [[(-1, 0, 0), (1, 0, 0), (0, 0, 1)], [(0, -1, 0), (0, 1, 0), (0, 0, -1)]]
+    corners = np.concatenate([points[..., :3] / points[..., 3:], spanning_the_unit_ball])
+    soup = plain_model(cullscope.Mesh(corners.reshape(-1, 3), np.arange(corners.size // 3).reshape(-1, 3)))
+    slivered = footprints(soup, view, np.arange(len(corners)), 8).has_sliver
+    assert 0.4 < slivered.mean() < 0.95
     careless = replace(MODES["dot"], name="careless", decider=lambda model, view: dot.keep(model, view) & ~slivered)
-    result = verify_on(device, strips, [MODES["backfaces"], MODES["dot"], careless], [("edge", view)])
+    result = verify_on(device, soup, [MODES["backfaces"], MODES["dot"], careless], [("near", view)])
     assert result.modes["backfaces"].ok and result.modes["dot"].ok
     assert result.modes["careless"].wrongly_culled > 500
 
