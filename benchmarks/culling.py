@@ -180,7 +180,7 @@ def panel_section(folder: Path) -> None:
 SECTIONS = {"cull": cull_section, "frame": frame_section, "scale": scale_section, "panel": panel_section}
 
 if __name__ == "__main__":
-    if len(sys.argv) < 2 or not SECTIONS.keys() >= set(sys.argv[2:]):
+    if len(sys.argv) < 2 or not Path(sys.argv[1]).is_dir() or not SECTIONS.keys() >= set(sys.argv[2:]):
         sys.exit(__doc__)
     cullscope.Culler(knot(200))  # Compiles.
     for section in sys.argv[2:] or SECTIONS:
