@@ -50,6 +50,7 @@ def _write_kept(faces: np.ndarray, masks: np.ndarray, queue: np.ndarray, kept: n
     for place in range(queued):
         for line in range(0, 3 * CLUSTER_SIZE, _LINE):
             prefetch(faces, queue[min(place + _AHEAD, queued - 1)] * 3 * CLUSTER_SIZE + line)
+            prefetch(kept, 3 * (row + _AHEAD * CLUSTER_SIZE) + line)  # A store, too, waits for its line.
         first, facing = queue[place] * CLUSTER_SIZE, masks[queue[place]]
         if facing == _ALL:
             copy_cluster(faces, first, kept, row)

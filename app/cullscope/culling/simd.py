@@ -61,7 +61,7 @@ def count_bits(typing_context: Any, bits: Any) -> Any:
 
 @intrinsic
 def prefetch(typing_context: Any, array: Any, element: Any) -> Any:
-    """Starts loading the cache line of `array.flat[element]`."""
+    """Starts loading the cache line of `array.flat[element]`. Past the end it is harmless."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         address = _address(context, builder, array, arguments[0], arguments[1], ir.IntType(8))
